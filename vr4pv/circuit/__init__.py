@@ -1,0 +1,1 @@
+"""From light to power: temperature, diode model, wiring, tracking and battery."""

@@ -1,0 +1,1 @@
+"""Meshes, frames, cell placement and motion."""

@@ -1,0 +1,1 @@
+"""Irradiance per cell: beam, sky view, reflections and cover optics."""

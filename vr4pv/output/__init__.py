@@ -1,0 +1,1 @@
+"""Results as files: tables, the report, GLB and SAM files."""

@@ -1,0 +1,1 @@
+"""Users' files to plain data: tables, weather, CAD, horizons and tracks."""

@@ -1,0 +1,1 @@
+"""The scene file: its schema, reading and writing."""

@@ -1,0 +1,30 @@
+"""The `[physics]` table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vr4pv.scene.section import Section
+
+
+class Physics(Section):
+    """Which models are used."""
+
+    sun: Literal["spa", "psa", "michalsky", "cooper"] = "spa"
+    """The sun's position."""
+    decomposition: Literal["orgill-hollands", "erbs", "dirint", "turbidity"] = "orgill-hollands"
+    """Splits GHI into beam and diffuse, when the weather has only GHI."""
+    sky: Literal["perez", "liu-jordan", "muneer", "turbidity"] = "perez"
+    """How diffuse light is spread over the sky."""
+    shadows: Literal["auto", "shadow-map", "shadow-volume", "rays"] = "auto"
+    """`auto` takes shadow maps on a hardware GPU, else rays, else software OpenGL."""
+    samples: Annotated[int, Field(ge=1, le=4096)] = 64
+    """Points per cell; 1 is the centre alone."""
+    diffuse_shading: bool = True
+    """If false, only beam and circumsolar light are shaded."""
+    reflections: bool = True
+    """If false, objects reflect nothing and the ground takes no shadow."""
+    iam: Literal["martin-ruiz", "none"] = "martin-ruiz"
+    """The cover's losses at oblique incidence."""
+    resampling: Literal["clear-sky", "moving-average"] = "clear-sky"
+    """How steps shorter than the weather's rows are made."""

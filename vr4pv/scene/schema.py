@@ -1,0 +1,55 @@
+"""The whole scene."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import PrivateAttr, field_validator
+
+from vr4pv.scene.cells import CellGroup
+from vr4pv.scene.electrical import Electrical
+from vr4pv.scene.objects import Object
+from vr4pv.scene.physics import Physics
+from vr4pv.scene.site import Horizon, Period, Site
+from vr4pv.scene.weather import Weather
+
+
+class Scene(Electrical):
+    """All that a run needs. Its keys are those of the scene file, and take dicts for tables."""
+
+    format: Literal[1] = 1
+    """The version of the scene file's format."""
+    site: Site = Site()
+    """Where the scene stands."""
+    weather: Weather | None = None
+    """The weather; in Python also a pandas frame."""
+    period: Period = Period()
+    """The time that is simulated."""
+    horizon: Horizon | None = None
+    """Far hills and trees."""
+    physics: Physics = Physics()
+    """The models."""
+    objects: list[Object] = []
+    """The things in the scene."""
+    cells: list[CellGroup] = []
+    """The groups of cells."""
+
+    _path: Path | None = PrivateAttr(default=None)
+
+    @field_validator("weather", mode="before")
+    @classmethod
+    def _frame_as_weather(cls, value: Any) -> Any:
+        return {"frame": value} if isinstance(value, pd.DataFrame) else value
+
+    @field_validator("objects", "cells", "strings")
+    @classmethod
+    def _names_differ(cls, tables: list[Any]) -> list[Any]:
+        for name, count in Counter(table.name for table in tables).items():
+            if count > 1:
+                raise ValueError(f"the name '{name}' is used {count} times. Give each its own")
+        return tables
+
+    def where(self, *keys: str | int) -> str:
+        """A key's place for a message, as `where("objects", 0, "model")`: file, line and key."""
+        return ".".join(map(str, keys))

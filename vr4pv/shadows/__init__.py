@@ -1,0 +1,1 @@
+"""What share of each cell is lit, and what a ray meets: one interface, three engines."""

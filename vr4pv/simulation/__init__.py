@@ -1,0 +1,1 @@
+"""The pipeline: each module turns one part of a scene into arrays."""

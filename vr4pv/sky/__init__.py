@@ -1,0 +1,1 @@
+"""The sun and the sky at each step, and the horizon that hides them."""

@@ -1,0 +1,1 @@
+"""Design questions answered with the pipeline: site survey, map, layout and sweep."""
