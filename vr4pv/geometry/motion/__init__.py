@@ -1,0 +1,1 @@
+"""How things move: pure functions from time and the sun to poses."""
