@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array
+from vr4pv.geometry.bvh import Bvh, build_bvh
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,11 @@ class Surfaces:
             np.concatenate([piece.reflectance for piece in pieces]),
             np.concatenate([piece.transmittance for piece in pieces]),
         )
+
+    @cached_property
+    def bvh(self) -> Bvh:
+        """The hierarchy over the triangles, built once."""
+        return build_bvh(self.triangles)
 
     def __len__(self) -> int:
         return len(self.triangles)
