@@ -1,0 +1,118 @@
+"""The single-diode model of a cell, with Bishop's reverse breakdown."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import wrightomega
+
+from vr4pv.arrays import Array
+
+KELVIN_AT_25C = 298.15
+THERMAL_VOLTAGE = 1.380649e-23 * KELVIN_AT_25C / 1.602176634e-19
+"""kT/q at 25 °C [V]."""
+
+
+@dataclass(frozen=True)
+class Diode:
+    """A cell, or equal cells in series, at 1000 W/m² and 25 °C.
+
+    With Vd = V + I·Rs, the current is Iph − I0·(exp(Vd/a) − 1) − Vd/Rsh·(1 + f·(1 − Vd/Vbr)^−m),
+    where a = n·Ns·kT/q. Bishop (1988), Solar Cells 25(1).
+    """
+
+    photocurrent: float
+    """Iph [A]."""
+    saturation_current: float
+    """I0 [A]."""
+    ideality: float
+    """n, of one cell."""
+    series_resistance: float
+    """Rs [Ω]."""
+    shunt_resistance: float
+    """Rsh [Ω], constant with irradiance."""
+    cells_in_series: int = 1
+    """Ns."""
+    alpha_isc: float = 0.0
+    """The photocurrent's relative change with temperature [1/K]."""
+    beta_voc: float = 0.0
+    """The open-circuit voltage's relative change with temperature, at 1000 W/m² [1/K]."""
+    mu_ideality: float = 0.0
+    """The ideality's relative change with temperature [1/K]."""
+    breakdown_voltage: float = -18.0
+    """Vbr, of one cell [V]."""
+    breakdown_fraction: float = 0.0
+    """f."""
+    breakdown_exponent: float = 3.28
+    """m."""
+
+    @cached_property
+    def voc(self) -> float:
+        """The open-circuit voltage [V]."""
+        a = self.ideality * self.cells_in_series * THERMAL_VOLTAGE
+        scale = self.shunt_resistance / a
+        offset = np.log(self.saturation_current * scale)
+        omega = wrightomega(offset + scale * (self.photocurrent + self.saturation_current))
+        return float(a * (np.log(omega) - offset))
+
+    @cached_property
+    def forward_shunt(self) -> float:
+        """The shunt resistance [Ω] in forward bias, where the avalanche term is all but constant."""
+        distance = 1 - 0.8 * self.voc / (self.breakdown_voltage * self.cells_in_series)
+        return self.shunt_resistance / (
+            1 + self.breakdown_fraction * distance**-self.breakdown_exponent
+        )
+
+    @cached_property
+    def peak_power(self) -> float:
+        """The maximum power [W]."""
+        current, voltage = self.maximum(1000.0, 25.0)
+        return float(current * voltage)
+
+    def at(self, temp_cell: ArrayLike) -> tuple[Array, Array, Array]:
+        """Photocurrent at 1000 W/m² [A], saturation current [A] and a [V], at a temperature [°C].
+
+        As in Sera's model, the saturation current is the one that gives the datasheet's voltage.
+        """
+        rise = np.asarray(temp_cell, np.float64) - 25.0
+        photocurrent = self.photocurrent * np.maximum(1 + self.alpha_isc * rise, 0.05)
+        voc = self.voc * np.maximum(1 + self.beta_voc * rise, 0.05)
+        ideality = self.ideality * np.exp(self.mu_ideality * rise)
+        a = ideality * self.cells_in_series * THERMAL_VOLTAGE * (1 + rise / KELVIN_AT_25C)
+        through_diode = np.maximum(photocurrent - voc / self.shunt_resistance, 1e-9 * photocurrent)
+        return photocurrent, through_diode / np.expm1(np.minimum(voc / a, 500.0)), a
+
+    def maximum(self, effective: ArrayLike, temp_cell: ArrayLike) -> tuple[Array, Array]:
+        """Current [A] and voltage [V] at maximum power, from irradiance [W/m²] and temperature."""
+        photocurrent, saturation, a = self.at(temp_cell)
+        photocurrent = photocurrent * np.asarray(effective, np.float64) / 1000.0
+        shunt, series = 1 / self.forward_shunt, self.series_resistance
+        # Newton's method on dP/dVd, from above the open circuit, where it converges monotonically.
+        vd = np.minimum(a * np.log1p(photocurrent / saturation), photocurrent / shunt)
+        for _ in range(50):
+            diode = saturation * np.expm1(vd / a)
+            current = photocurrent - diode - vd * shunt
+            slope = (diode + saturation) / a
+            conductance = slope + shunt
+            lever = vd - 2 * series * current
+            step = (current - conductance * lever) / (
+                2 * conductance * (1 + series * conductance) + slope / a * np.maximum(lever, 0)
+            )
+            if np.all(np.abs(step) <= 1e-6 * vd):
+                break
+            vd = vd + step
+        return current, vd - series * current
+
+    def one_cell(self, parallel: int = 1) -> Self:
+        """One of its cells, if it is made of `parallel` equal rows of `cells_in_series`."""
+        resistance = parallel / self.cells_in_series
+        return replace(
+            self,
+            photocurrent=self.photocurrent / parallel,
+            saturation_current=self.saturation_current / parallel,
+            series_resistance=self.series_resistance * resistance,
+            shunt_resistance=self.shunt_resistance * resistance,
+            cells_in_series=1,
+        )

@@ -1,0 +1,139 @@
+"""Diode parameters from a datasheet."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vr4pv.circuit.diode import THERMAL_VOLTAGE, Diode
+from vr4pv.errors import InputError
+
+LEAST_IDEALITY = 2 / 3
+"""The limit that Auger recombination sets. No cell has a sharper knee."""
+_NO_SHUNT = 1e4
+"""A shunt resistance that takes no power to speak of, in units of Voc/Isc."""
+
+
+def fit_datasheet(
+    isc: float, voc: float, imp: float, vmp: float, cells_in_series: int = 1
+) -> tuple[Diode, bool]:
+    """The diode that has these currents [A] and voltages [V], and whether Sera's method found it.
+
+    Where it finds none, the fallback keeps Isc, Voc and the peak power but lets the peak move.
+    """
+    for peak, end, names in ((imp, isc, ("imp", "isc")), (vmp, voc, ("vmp", "voc"))):
+        if not end / 2 < peak < end:
+            raise InputError(
+                f"the datasheet is impossible: {names[0]} is {peak:g} and {names[1]} is {end:g}",
+                f"{names[0]} must lie between half of {names[1]} and {names[1]}: check both values",
+            )
+    unit = cells_in_series * THERMAL_VOLTAGE / voc
+    found = _sera(imp / isc, vmp / voc, LEAST_IDEALITY * unit)
+    a, series, shunt = found or _keep_power(imp / isc * vmp / voc, unit)
+    return _scaled(_through_ends(a, series, shunt), isc, voc, cells_in_series), found is not None
+
+
+def with_power_coefficient(diode: Diode, gamma_pmp: float) -> Diode:
+    """The diode with an ideality that drifts so that its power changes by `gamma_pmp` [1/K].
+
+    The coefficient holds between 25 °C and 50 °C. The drift is limited to 2% a kelvin.
+    """
+
+    def excess(drift: float) -> float:
+        current, voltage = replace(diode, mu_ideality=drift).maximum(1000.0, 50.0)
+        return float(current * voltage) / diode.peak_power - 1 - 25 * gamma_pmp
+
+    limit = 0.02
+    if excess(-limit) * excess(limit) > 0:
+        raise InputError(
+            f"the datasheet is impossible: gamma_pmp of {100 * gamma_pmp:g} %/K is too far from "
+            f"what alpha_isc and beta_voc allow",
+            "Check that all three are in %/K, or leave gamma_pmp out",
+        )
+    return replace(diode, mu_ideality=brentq(excess, -limit, limit, xtol=1e-7))
+
+
+# Below, currents are in units of Isc and voltages in units of Voc.
+
+
+def _sera(imp: float, vmp: float, least_a: float) -> tuple[float, float, float] | None:
+    """a, Rs and 1/Rsh for which the curve peaks at (vmp, imp) and has slope −1/Rsh at short circuit.
+
+    Sera, Teodorescu and Rodriguez (2007), IEEE International Symposium on Industrial Electronics.
+    """
+
+    def through_points(a: float, series: float) -> tuple[float, float]:
+        """The diode's current at open circuit and 1/Rsh, which the three points fix linearly."""
+        drop_short, drop_peak = 1 - series, 1 - vmp - imp * series
+        off_short, off_peak = -math.expm1(-drop_short / a), -math.expm1(-drop_peak / a)
+        determinant = off_short * drop_peak - off_peak * drop_short
+        return (
+            (drop_peak - imp * drop_short) / determinant,
+            (imp * off_short - off_peak) / determinant,
+        )
+
+    def past_peak(series: float, a: float) -> float:
+        diode, shunt = through_points(a, series)
+        conductance = diode / a * math.exp((vmp + imp * series - 1) / a) + shunt
+        return conductance * (vmp - imp * series) - imp
+
+    def series_for(a: float) -> float:
+        if past_peak(0.0, a) >= 0:
+            return 0.0
+        return float(brentq(past_peak, 0.0, (1 - vmp) / imp * (1 - 1e-6), args=(a,)))
+
+    def slope_error(a: float) -> float:
+        series = series_for(a)
+        diode, shunt = through_points(a, series)
+        at_short = diode / a * math.exp((series - 1) / a)
+        return shunt * abs(shunt) * series - at_short * (1 - series * shunt)
+
+    # Below 1/500, the saturation current would underflow.
+    low, high = max(least_a, 1 / 500), 0.5
+    if low >= high or slope_error(low) <= 0 or slope_error(high) >= 0:
+        return None
+    a = float(brentq(slope_error, low, high, xtol=1e-13))
+    series = series_for(a)
+    shunt = through_points(a, series)[1]
+    return a, series, max(shunt, 1 / _NO_SHUNT)
+
+
+def _keep_power(fill_factor: float, unit: float) -> tuple[float, float, float]:
+    """a, Rs and 1/Rsh that give the fill factor, with no shunt loss and an ideality of 1.
+
+    A fill factor too high for that gets no series resistance and a lower ideality.
+    """
+    shunt = 1 / _NO_SHUNT
+    unit = max(unit, 1 / 300)
+
+    def excess(a: float, series: float) -> float:
+        return _through_ends(a, series, shunt).peak_power - fill_factor
+
+    if excess(unit, 0.0) >= 0:
+        return unit, brentq(lambda series: excess(unit, series), 0.0, 0.999), shunt
+    if excess(LEAST_IDEALITY * unit, 0.0) < 0:
+        raise InputError(
+            f"the datasheet is impossible: no cell of this voltage has a fill factor of "
+            f"{fill_factor:.3f}",
+            "Check isc, voc, imp and vmp, and the number of cells in series",
+        )
+    return brentq(excess, LEAST_IDEALITY * unit, unit, args=(0.0,)), 0.0, shunt
+
+
+def _through_ends(a: float, series: float, shunt: float) -> Diode:
+    """The diode that gives a current of 1 at short circuit and a voltage of 1 at open circuit."""
+    saturation = (1 - shunt * (1 - series)) / (np.exp(1 / a) - np.exp(series / a))
+    photocurrent = saturation * np.expm1(1 / a) + shunt
+    return Diode(float(photocurrent), float(saturation), a / THERMAL_VOLTAGE, series, 1 / shunt)
+
+
+def _scaled(diode: Diode, isc: float, voc: float, cells_in_series: int) -> Diode:
+    return Diode(
+        diode.photocurrent * isc,
+        diode.saturation_current * isc,
+        diode.ideality * voc / cells_in_series,
+        diode.series_resistance * voc / isc,
+        diode.shunt_resistance * voc / isc,
+        cells_in_series,
+    )

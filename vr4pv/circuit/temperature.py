@@ -1,0 +1,45 @@
+"""Cell temperature."""
+
+import numpy as np
+from numba import njit
+
+from vr4pv.arrays import Array
+
+MOUNTINGS = {"free-standing": 1.0, "flat-roof": 1.2, "sloped-roof": 1.8, "facade": 2.4}
+"""Skoplaki's ω for each way of mounting."""
+
+
+def skoplaki(
+    poa_global: Array, temp_air: Array, wind_speed: Array, mounting: float | Array
+) -> Array:
+    """Cell temperature [°C] from irradiance [W/m²], air temperature [°C] and free-stream wind [m/s].
+
+    Skoplaki, Boudouvis and Palyvos (2008), Solar Energy Materials and Solar Cells 92(11).
+    """
+    return temp_air + 0.32 / (8.91 + 2.0 * wind_speed) * mounting * poa_global
+
+
+def lagged(temp: Array, duration: Array, lag: Array, previous: Array | None = None) -> Array:
+    """Temperatures `[step, cell]` that follow the steady ones, `temp`, with a first-order lag.
+
+    `duration[step]` and the time constant `lag[cell]` are in seconds. Each row is the temperature
+    at its step's end, so the last row is the next call's `previous`. With none, cells start steady.
+    """
+    if not np.any(lag) or not len(temp):
+        return temp
+    result = np.array(temp, np.float32, order="C")
+    state = np.array(temp[0] if previous is None else previous, np.float64)
+    _follow(result, np.array(duration, np.float64), np.array(lag, np.float64), state)
+    return result
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _follow(temp: Array, duration: Array, lag: Array, state: Array) -> None:
+    kept = np.empty(len(lag))
+    for step in range(len(temp)):
+        if step == 0 or duration[step] != duration[step - 1]:
+            for cell in range(len(lag)):
+                kept[cell] = np.exp(-duration[step] / lag[cell]) if lag[cell] > 0 else 0.0
+        for cell in range(len(lag)):
+            state[cell] = temp[step, cell] + kept[cell] * (state[cell] - temp[step, cell])
+            temp[step, cell] = state[cell]

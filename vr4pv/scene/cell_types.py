@@ -1,0 +1,134 @@
+"""The `[cell_types]` and `[module_types]` tables."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from vr4pv.scene.section import Name, NonNegative, Positive, Section, Share
+
+Count = Annotated[int, Field(ge=1)]
+
+DATASHEET = ("isc", "voc", "imp", "vmp")
+PARAMETERS = (
+    "photocurrent",
+    "saturation_current",
+    "ideality",
+    "series_resistance",
+    "shunt_resistance",
+)
+
+
+class Breakdown(Section):
+    """Bishop's avalanche term, for one cell in reverse bias."""
+
+    voltage: Annotated[float, Field(lt=0)] = -18.0
+    """The breakdown voltage of one cell [V]."""
+    fraction: Share = 1e-4
+    """The share of the shunt's current that takes part in the avalanche."""
+    exponent: Positive = 3.28
+    """The avalanche's exponent."""
+
+
+class Ratings(Section):
+    """Electrical and optical figures, at 1000 W/m² and 25 °C."""
+
+    isc: Positive | None = None
+    """Short-circuit current [A]."""
+    voc: Positive | None = None
+    """Open-circuit voltage [V]."""
+    imp: Positive | None = None
+    """Current at maximum power [A]."""
+    vmp: Positive | None = None
+    """Voltage at maximum power [V]."""
+    photocurrent: Positive | None = None
+    """In place of `isc` to `vmp`, with the next four: the single-diode photocurrent [A]."""
+    saturation_current: Positive | None = None
+    """The diode's saturation current [A]."""
+    ideality: Positive | None = None
+    """The diode's ideality factor, for one cell."""
+    series_resistance: NonNegative | None = None
+    """Series resistance [Ω]."""
+    shunt_resistance: Positive | None = None
+    """Shunt resistance [Ω], constant with irradiance."""
+    alpha_isc: Annotated[float, Field(ge=-0.5, le=0.5)] = 0.05
+    """How the short-circuit current changes with temperature [%/K]."""
+    beta_voc: Annotated[float, Field(ge=-1, le=0)] = -0.3
+    """How the open-circuit voltage changes with temperature [%/K]."""
+    gamma_pmp: Annotated[float, Field(ge=-1, le=0.2)] | None = None
+    """How the maximum power changes with temperature [%/K]; by default it follows from the rest."""
+    breakdown: Breakdown = Breakdown()
+    """Reverse breakdown; by default an ordinary cell's."""
+    bifaciality: Share = 0.0
+    """What light on the back is worth, as a share of light on the front."""
+    a_r: Positive = 0.16
+    """The cover's angular loss coefficient, in Martin and Ruiz's model; 0.16 is plain glass."""
+
+    def check_figures(self) -> None:
+        """A ValueError unless exactly one of the two sets of figures is given, and in full."""
+        sets = [
+            keys
+            for keys in (DATASHEET, PARAMETERS)
+            if any(getattr(self, key) is not None for key in keys)
+        ]
+        choice = f"Give either {', '.join(DATASHEET)}, or {', '.join(PARAMETERS)}"
+        if not sets:
+            raise ValueError(f"the electrical figures are missing. {choice}")
+        if len(sets) > 1:
+            raise ValueError(f"datasheet values and diode parameters are mixed. {choice}")
+        if missing := [key for key in sets[0] if getattr(self, key) is None]:
+            raise ValueError(f"the figures lack {' and '.join(missing)}. {choice}")
+
+
+class CellType(Ratings):
+    """A cell, by its datasheet or its diode parameters."""
+
+    size: tuple[Positive, Positive] | None = None
+    """Width (the level edge) and height [m]."""
+    outline: Annotated[list[tuple[float, float]], Field(min_length=3)] | None = None
+    """In place of `size`: the corners [m], about the point at which the cell is placed."""
+    cells_in_series: Count = 1
+    """More than 1 makes it a lumped element, evenly lit, whose figures are those of the whole."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.one_of("size", "outline")
+        self.check_figures()
+        return self
+
+
+class ModuleType(Ratings):
+    """A module: a grid of cells, by the whole module's figures or by the type of its cells."""
+
+    type: Name | None = None
+    """The type of its cells, in place of the module's own figures and size."""
+    size: tuple[Positive, Positive] | None = None
+    """Width (the level edge) and height [m]; with `type`, by default just what the cells need."""
+    rows: Count
+    """Cells along the height; half cells count one each."""
+    columns: Count
+    """Cells along the width."""
+    gap: NonNegative = 0.002
+    """The distance between its cells [m]."""
+    diodes: Annotated[int, Field(ge=0)] = 3
+    """Bypass diodes, each across neighbouring columns."""
+    half_cut: bool = False
+    """If true, the upper and lower half of each diode's columns are in parallel."""
+    landscape: bool = False
+    """If true, the module is turned a quarter, so that its height becomes the level edge."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.type is None:
+            self.check_figures()
+            self.one_of("size")
+        elif own := [
+            key
+            for key, field in Ratings.model_fields.items()
+            if getattr(self, key) != field.default
+        ]:
+            raise ValueError(f"type and {own[0]} exclude each other. Set {own[0]} on the cell type")
+        if self.half_cut and self.rows % 2:
+            raise ValueError(f"{self.rows} rows cannot be halved. Count the rows of half cells")
+        if self.diodes > (series := self.rows * self.columns // (1 + self.half_cut)):
+            raise ValueError(f"{self.diodes} diodes are too many. Set diodes to {series} or fewer")
+        return self

@@ -1,0 +1,166 @@
+"""The types that need no table: the built-in cells, and pvlib's CEC modules and inverters."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from vr4pv.errors import InputError, suggest
+from vr4pv.scene.cell_types import CellType, ModuleType
+
+DEFAULT_TYPE = "back-contact"
+_BACK_CONTACT_BREAKDOWN = {"voltage": -5.53, "fraction": 1.04e-4, "exponent": 3.28}
+
+BUILT_IN: dict[str, dict[str, Any]] = {
+    # SunPower SPR-X21-345 in the CEC list, over its 96 cells. The breakdown is PVMismatch's.
+    "back-contact": {
+        **{"size": (0.125, 0.125), "isc": 6.39, "voc": 68.2 / 96, "imp": 6.02, "vmp": 57.3 / 96},
+        **{"alpha_isc": 0.04, "beta_voc": -0.25, "gamma_pmp": -0.31},
+        "breakdown": _BACK_CONTACT_BREAKDOWN,
+    },
+    # LONGi LR6-60PE-300M in the CEC list, over its 60 cells.
+    "perc": {
+        **{"size": (0.157, 0.157), "isc": 9.81, "voc": 40.1 / 60, "imp": 9.15, "vmp": 32.8 / 60},
+        **{"alpha_isc": 0.037, "beta_voc": -0.281, "gamma_pmp": -0.379},
+    },
+    # Panasonic VBHN330SA16 in the CEC list, over its 96 cells.
+    "heterojunction": {
+        **{"size": (0.125, 0.125), "isc": 6.07, "voc": 69.7 / 96, "imp": 5.7, "vmp": 58.0 / 96},
+        **{"alpha_isc": 0.03, "beta_voc": -0.25, "gamma_pmp": -0.31},
+    },
+    # MiaSolé FLEX-03 120N (CIGS) in the CEC list, over its 56 cells. The breakdown is typical.
+    "thin-film": {
+        **{"size": (0.31, 0.044), "isc": 4.34, "voc": 37.62 / 56, "imp": 3.87, "vmp": 29.38 / 56},
+        **{"alpha_isc": -0.001, "beta_voc": -0.241, "gamma_pmp": -0.3605},
+        "breakdown": {"voltage": -4.0},
+    },
+    # Typical of a single-junction thin-film GaAs cell; quoted from no datasheet.
+    "gaas": {
+        **{"size": (0.05, 0.02), "isc": 0.24, "voc": 1.09, "imp": 0.231, "vmp": 0.96},
+        **{"alpha_isc": 0.08, "beta_voc": -0.19},
+        "breakdown": {"voltage": -6.0},
+    },
+}
+
+
+def cec_entry(library: str, name: str, noun: str, others: Iterable[str] = ()) -> pd.Series:
+    """An entry of "CECMod" or "CECInverter", whatever the case and punctuation of its name.
+
+    `noun` and the `others` that the name could have meant are for the error's message.
+    """
+    table, names = _library(library)
+    if name in table:
+        return table[name]
+    if (key := _bare(name)) in names:
+        return table[names[key]]
+    others = list(others)
+    mend = suggest(name, others)
+    if not mend.startswith("Did you mean"):
+        if len(key) > 3 and (holding := [full for bare, full in names.items() if key in bare]):
+            mend = suggest("", holding, most=5)
+        elif (nearest := suggest(name, table.columns)).startswith("Did you mean"):
+            mend = nearest
+        else:
+            mend = f"{mend if others else ''} Any name in pvlib's CEC list will do.".strip()
+    raise InputError(f"there is no {noun} '{name}'", mend)
+
+
+def lumped_type(entry: pd.Series) -> tuple[CellType, tuple[str, ...]]:
+    """A CEC module as one element, and what had to be assumed."""
+    series, half_cut = _series(entry)
+    size, _, _ = _grid(entry, series, half_cut)
+    kind = CellType(size=size, cells_in_series=series, **_ratings(entry))
+    if _listed_size(entry):
+        return kind, ()
+    return kind, (
+        f"The CEC list gives no size for {entry.name}: {size[0]:.2f} m × {size[1]:.2f} m is "
+        "assumed, from its area.",
+    )
+
+
+def module_type(entry: pd.Series) -> tuple[ModuleType, tuple[str, ...]]:
+    """A CEC module in the usual layout for its number of cells, and a sentence that says so."""
+    series, half_cut = _series(entry)
+    size, rows, columns = _grid(entry, series, half_cut)
+    diodes = min(3, max(columns // 2, 1)) if _crystalline(entry) else 1
+    module = ModuleType(
+        size=size,
+        rows=rows,
+        columns=columns,
+        gap=0.002 if _crystalline(entry) and min(size[0] / columns, size[1] / rows) > 0.05 else 0,
+        diodes=diodes,
+        half_cut=half_cut,
+        **_ratings(entry),
+    )
+    return module, (
+        f"The CEC list gives no layout{'' if _listed_size(entry) else ' or size'} for "
+        f"{entry.name}: it is taken as {size[0]:.2f} m wide and {size[1]:.2f} m high, with "
+        f"{columns} × {rows} {'half ' * half_cut}cells and {diodes} bypass "
+        f"diode{'s' * (diodes > 1)}. Describe it under [module_types] if it differs.",
+    )
+
+
+@cache
+def _library(library: str) -> tuple[pd.DataFrame, dict[str, str]]:
+    from pvlib.pvsystem import retrieve_sam
+
+    table = retrieve_sam(library)
+    return table, {_bare(name): name for name in table.columns}
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def _crystalline(entry: pd.Series) -> bool:
+    return bool(entry["Technology"].endswith("c-Si"))
+
+
+def _ratings(entry: pd.Series) -> dict[str, Any]:
+    back_contact = (
+        str(entry.name).startswith("SunPower") and entry["V_oc_ref"] > 0.65 * entry["N_s"]
+    )
+    return {
+        "isc": entry["I_sc_ref"],
+        "voc": entry["V_oc_ref"],
+        "imp": entry["I_mp_ref"],
+        "vmp": entry["V_mp_ref"],
+        "alpha_isc": 100 * entry["alpha_sc"] / entry["I_sc_ref"],
+        "beta_voc": 100 * entry["beta_oc"] / entry["V_oc_ref"],
+        "gamma_pmp": entry["gamma_r"],
+        "bifaciality": 0.7 * entry["Bifacial"],
+        "breakdown": _BACK_CONTACT_BREAKDOWN if back_contact else {},
+    }
+
+
+def _series(entry: pd.Series) -> tuple[int, bool]:
+    """How many cells are in series, and whether they are halves: the list often counts them all."""
+    listed, voc = int(entry["N_s"]), entry["V_oc_ref"]
+    if voc / listed >= 0.45:
+        return listed, False
+    if voc / listed >= 0.28 and listed % 2 == 0:
+        return listed // 2, _crystalline(entry)
+    return max(round(voc / 0.65), 1), False
+
+
+def _listed_size(entry: pd.Series) -> tuple[float, float] | None:
+    """Width and height, upright, if the list has them and they agree with its area."""
+    width, height = sorted((entry["Width"], entry["Length"]))
+    return (width, height) if 0.67 < width * height / entry["A_c"] < 1.5 else None
+
+
+def _grid(entry: pd.Series, series: int, half_cut: bool) -> tuple[tuple[float, float], int, int]:
+    """The size, rows and columns that make the cells most nearly square; thin film has strips."""
+    size = _listed_size(entry)
+    aspect = size[1] / size[0] if size else 1.8
+    columns = series
+    if _crystalline(entry):
+        divisors = (count for count in range(1, series + 1) if series % count == 0)
+        columns = min(divisors, key=lambda count: abs(math.log(series / count**2 / aspect)))
+        if 1 <= series / columns**2 <= 3:
+            aspect = series / columns**2
+    width = math.sqrt(entry["A_c"] / aspect)
+    return size or (width, width * aspect), series // columns * (1 + half_cut), columns

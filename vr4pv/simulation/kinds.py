@@ -1,0 +1,195 @@
+"""From a group's `type` or `module` to the shape that is placed and the diode that is solved."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from vr4pv.arrays import Array
+from vr4pv.circuit.diode import Diode
+from vr4pv.circuit.fitting import fit_datasheet, with_power_coefficient
+from vr4pv.circuit.modules import Substring, module_layout
+from vr4pv.errors import InputError, at
+from vr4pv.geometry.cells import polygon_area, rectangle
+from vr4pv.scene.cell_types import PARAMETERS, CellType, ModuleType, Ratings
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.catalogue import BUILT_IN, DEFAULT_TYPE, cec_entry, lumped_type, module_type
+
+_fit = lru_cache(fit_datasheet)
+_with_power_coefficient = lru_cache(with_power_coefficient)
+
+
+@dataclass(frozen=True, eq=False)
+class CellKind:
+    """What a group is made of: single cells, or modules of them."""
+
+    name: str
+    outline: Array
+    """`[corner, 2]` [m], anticlockwise: what is placed, a cell or a whole module."""
+    offsets: Array
+    """`[piece, 2]` [m]: the cells' centres in it; one row of zeros for a plain cell."""
+    cell_outline: Array
+    """`[corner, 2]` [m], anticlockwise, about a cell's centre."""
+    diode: Diode
+    """Of one cell."""
+    bifaciality: float
+    a_r: float
+    """The cover's angular loss coefficient, after Martin and Ruiz."""
+    substrings: tuple[Substring, ...] = ()
+    """A module's inner wiring, in the order of `offsets`; none for a plain cell."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def peak_power(self) -> float:
+        """Of one cell, at 1000 W/m² and 25 °C [W]."""
+        return self.diode.peak_power
+
+
+def cell_kind(scene: Scene, group_index: int) -> CellKind:
+    """The kind of a group of cells."""
+    group = scene.cells[group_index]
+    if group.module is not None:
+        return named_module(scene, group.module, scene.where("cells", group_index, "module"))
+    kind = named_type(scene, group.type or DEFAULT_TYPE, scene.where("cells", group_index, "type"))
+    if group.type is None:
+        said = f"The cells '{group.name}' have no type: the 125 mm {DEFAULT_TYPE} cell is assumed."
+        return replace(kind, warnings=(said, *kind.warnings))
+    return kind
+
+
+def named_type(scene: Scene, name: str, place: str) -> CellKind:
+    """A type of the scene, a built-in one or a lumped CEC module. `place` is where it is named."""
+    if name in scene.cell_types:
+        with at(scene.where("cell_types", name)):
+            return _cell(name, scene.cell_types[name])
+    if name in BUILT_IN:
+        return _cell(name, CellType(**BUILT_IN[name]))
+    with at(place):
+        if name in scene.module_types:
+            raise InputError(f"'{name}' is a module type", "Name it with `module`, not `type`")
+        entry = cec_entry("CECMod", name, "cell type", [*scene.cell_types, *BUILT_IN])
+        table, assumed = lumped_type(entry)
+        return _cell(name, table, assumed)
+
+
+def named_module(scene: Scene, name: str, place: str) -> CellKind:
+    """A module type of the scene, or a CEC module. `place` is where it is named."""
+    if name in scene.module_types:
+        table = scene.module_types[name]
+        cell = None
+        if table.type is not None:
+            cell = named_type(scene, table.type, scene.where("module_types", name, "type"))
+        with at(scene.where("module_types", name)):
+            return _module(name, table, cell)
+    with at(place):
+        if name in scene.cell_types or name in BUILT_IN:
+            raise InputError(
+                f"'{name}' is a cell type",
+                "Name it with `type`, or lay out a module of it under [module_types]",
+            )
+        table, assumed = module_type(cec_entry("CECMod", name, "module", scene.module_types))
+        return _module(name, table, None, assumed)
+
+
+def _cell(name: str, table: CellType, assumed: tuple[str, ...] = ()) -> CellKind:
+    outline = rectangle(*table.size) if table.size else _simple_outline(np.array(table.outline))
+    diode, warnings = _diode(name, table, table.cells_in_series, polygon_area(outline))
+    centre = np.zeros((1, 2))
+    return CellKind(
+        name, outline, centre, outline, diode, table.bifaciality, table.a_r, (), assumed + warnings
+    )
+
+
+def _module(
+    name: str, table: ModuleType, cell: CellKind | None, assumed: tuple[str, ...] = ()
+) -> CellKind:
+    grid = np.array([table.columns, table.rows])
+    if cell is None:
+        size = np.array(table.size)
+        pitch = size / grid
+        if (pitch <= table.gap).any():
+            raise InputError("the gaps leave no room for cells", "Give size and gap in metres")
+        rows_in_parallel = 1 + table.half_cut
+        diode, warnings = _diode(name, table, int(grid.prod()) // rows_in_parallel, size.prod())
+        outline = rectangle(*(pitch - table.gap))
+        diode = diode.one_cell(rows_in_parallel)
+        cell = CellKind(
+            name, outline, pitch, outline, diode, table.bifaciality, table.a_r, (), warnings
+        )
+    else:
+        pitch = 2 * np.abs(cell.outline).max(axis=0) + table.gap
+        needed = pitch * grid - table.gap
+        size = np.array(table.size or needed)
+        if (size < needed - 1e-9).any():
+            raise InputError(
+                f"its cells need {needed[0]:.3f} m × {needed[1]:.3f} m, more than its size",
+                "Enlarge size, or leave it out",
+            )
+    centres, substrings = module_layout(table.rows, table.columns, table.diodes, table.half_cut)
+    turn = np.array([[0.0, 1.0], [-1.0, 0.0]]) if table.landscape else np.eye(2)
+    return replace(
+        cell,
+        name=name,
+        outline=rectangle(*(size[::-1] if table.landscape else size)),
+        offsets=centres * pitch @ turn,
+        cell_outline=cell.outline @ turn,
+        substrings=substrings,
+        warnings=assumed + cell.warnings,
+    )
+
+
+def _diode(name: str, table: Ratings, series: int, area: float) -> tuple[Diode, tuple[str, ...]]:
+    """The diode of `series` cells that cover `area` [m²], and what is doubtful about it."""
+    warnings = []
+    if table.isc and table.voc and table.imp and table.vmp:
+        diode, by_sera = _fit(table.isc, table.voc, table.imp, table.vmp, series)
+        if not by_sera:
+            warnings.append(
+                f"Sera's fit has no physical solution for '{name}'. The model keeps its isc, voc "
+                f"and peak power, which it reaches at {diode.maximum(1000, 25)[1]:.4g} V, not "
+                f"{table.vmp:.4g} V."
+            )
+    else:
+        given = table.model_dump()
+        diode = Diode(*(given[key] for key in PARAMETERS), series)
+    diode = replace(
+        diode,
+        alpha_isc=table.alpha_isc / 100,
+        beta_voc=table.beta_voc / 100,
+        breakdown_voltage=table.breakdown.voltage,
+        breakdown_fraction=table.breakdown.fraction,
+        breakdown_exponent=table.breakdown.exponent,
+    )
+    if table.gamma_pmp is not None:
+        diode = _with_power_coefficient(diode, table.gamma_pmp / 100)
+    for key in ("alpha_isc", "beta_voc"):
+        if key not in table.model_fields_set:
+            typical = getattr(table, key)
+            warnings.append(f"'{name}' has no {key}: silicon's {typical:g} %/K is assumed.")
+    if -0.05 < table.beta_voc < 0:
+        warnings.append(f"'{name}' has a beta_voc of only {table.beta_voc:g}. Its unit is %/K.")
+    if diode.voc / series > 3.5:
+        warnings.append(
+            f"'{name}' has {diode.voc / series:.3g} V a cell, more than cells give. "
+            "Check its number of cells in series."
+        )
+    if not 0.01 < (efficiency := diode.peak_power / (1000 * area)) < 0.4:
+        warnings.append(
+            f"'{name}' would turn {100 * efficiency:.3g}% of the light into power. "
+            "Check that its size is in metres and its currents in amperes."
+        )
+    return diode, tuple(warnings)
+
+
+def _simple_outline(corners: Array) -> Array:
+    """The corners anticlockwise and without repeats; an InputError if they are no polygon."""
+    corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]
+    edges = np.roll(corners, -1, axis=0) - corners
+    offsets = corners[None] - corners[:, None]
+    side = np.sign(edges[:, None, 0] * offsets[..., 1] - edges[:, None, 1] * offsets[..., 0])
+    straddles = side * np.roll(side, -1, axis=1) < 0
+    if (straddles & straddles.T).any():
+        raise InputError("the outline crosses itself", "List its corners in order round the cell")
+    if abs(area := polygon_area(corners)) < 1e-12:
+        raise InputError("the outline has no area", "Give three or more corners, not in one line")
+    return corners if area > 0 else corners[::-1].copy()
