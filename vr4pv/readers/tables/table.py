@@ -1,0 +1,219 @@
+"""A table whose columns are asked for by name, in the unit that the caller wants."""
+
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.errors import InputError, suggest
+from vr4pv.readers.tables.numbers import MISSING, parse_numbers
+from vr4pv.readers.tables.times import read_times
+from vr4pv.readers.tables.units import convert, parse_unit, plain, readings
+
+Alias = str | int
+"""A column's name, in any case and with or without its unit; or its number, from 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows of a user's table. Every error names the file and the line."""
+
+    source: str
+    names: list[str]
+    """The header as written; empty if there is none."""
+    columns: list[pd.Series]
+    lines: Indices | None = None
+    """Each row's line in the file, from 1; None for a table that is not from lines."""
+    preamble: list[str] = field(default_factory=list)
+    """The lines above the header."""
+    decimal: str | None = "."
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, source: str) -> "Table":
+        """A pandas frame's columns, without its index."""
+        columns = [column.reset_index(drop=True) for _, column in frame.items()]
+        return cls(source, [str(name) for name in frame.columns], columns)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.columns)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed in reading the table and the columns asked for so far."""
+        return tuple(dict.fromkeys(self.notes))
+
+    def place(self, row: int) -> str:
+        """The file and line of a row, for a message."""
+        if self.lines is None:
+            return f"{self.source}, row {row + 1}"
+        return f"{self.source}, line {self.lines[row]}"
+
+    def find(self, *aliases: Alias) -> int | None:
+        """The number of the column that the first matching alias names."""
+        found = self._match(aliases)
+        return None if found is None else found[0]
+
+    def has(self, *aliases: Alias) -> bool:
+        """Whether any alias names a column."""
+        return self._match(aliases) is not None
+
+    def unit(self, *aliases: Alias) -> str:
+        """A column's unit as written; empty if it has none."""
+        return self._require(aliases)[1]
+
+    def is_numeric(self, *aliases: Alias) -> bool:
+        """Whether a column holds plain numbers."""
+        return pd.api.types.is_numeric_dtype(self.columns[self._require(aliases)[0]])
+
+    def texts(self, *aliases: Alias) -> list[str]:
+        """A column's cells as text."""
+        cells = self.columns[self._require(aliases)[0]]
+        return [str(cell).strip() for cell in cells.astype(object).fillna("").tolist()]
+
+    def numbers(
+        self, *aliases: Alias, unit: str = "", default: float | None = None, missing: bool = False
+    ) -> Array:
+        """A column `[row]`, converted to `unit` if its header gives another.
+
+        `default` stands for an absent column or an empty cell. Without one an empty cell is an
+        error, or with `missing` NaN.
+        """
+        if default is not None and not self.has(*aliases):
+            return np.full(len(self), float(default))
+        column, written = self._require(aliases)
+        values = self._in_unit(self._floats(column), column, written, unit)
+        empty = np.isnan(values)
+        if default is not None:
+            return np.where(empty, default, values)
+        if not missing and empty.any():
+            raise InputError(
+                f"{self._label(column)} has no value",
+                "Fill it in, or remove the row",
+                self.place(int(empty.argmax())),
+            )
+        return values
+
+    def times(
+        self,
+        zone: tzinfo | None,
+        day_first: bool | None = None,
+        key: str = "day_first",
+        column: str | None = None,
+    ) -> pd.DatetimeIndex:
+        """Each row's time, in the file's order, from one column or several.
+
+        `zone` is for times whose cell and header give none; with None those stay without a zone.
+        `key` is the scene's key for `day_first`, named where day and month cannot be told apart.
+        """
+        return read_times(self, zone, day_first, key, column)
+
+    def by_time(
+        self, zone: tzinfo | None, day_first: bool | None = None, key: str = "day_first"
+    ) -> tuple["Table", pd.DatetimeIndex]:
+        """The table with its oldest row first, and its times."""
+        times = self.times(zone, day_first, key)
+        order = times.argsort(kind="stable")
+        return self.take(order), times[order]
+
+    def take(self, rows: Indices | Mask) -> "Table":
+        """The table of these rows."""
+        return replace(
+            self,
+            columns=[column.iloc[rows].reset_index(drop=True) for column in self.columns],
+            lines=None if self.lines is None else self.lines[rows],
+        )
+
+    @cached_property
+    def _readings(self) -> list[dict[str, str]]:
+        return [readings(name) for name in self.names]
+
+    def _label(self, column: int) -> str:
+        return f"column '{self.names[column]}'" if self.names else f"column {column + 1}"
+
+    def _match(self, aliases: tuple[Alias, ...]) -> tuple[int, str] | None:
+        for alias in aliases:
+            if isinstance(alias, int):
+                if alias < self.width:
+                    units = self._readings[alias].values() if self.names else ()
+                    return alias, next(filter(parse_unit, units), "")
+                continue
+            name = plain(alias)
+            matches = [i for i, known in enumerate(self._readings) if name in known]
+            if matches:
+                exact = [i for i in matches if self.names[i].lower() == alias.lower()]
+                best, *others = exact or matches
+                if others:
+                    self.notes.append(
+                        f"{self.source}: {len(others) + 1} columns answer to '{alias}'; "
+                        f"the first, '{self.names[best]}', is read."
+                    )
+                return best, self._readings[best][name]
+        return None
+
+    def _require(self, aliases: tuple[Alias, ...]) -> tuple[int, str]:
+        if (found := self._match(aliases)) is not None:
+            return found
+        first = aliases[0]
+        if isinstance(first, int):
+            cause, mend = f"column {first + 1} is missing", "Add it to every row"
+        elif self.names:
+            nearest = suggest(first, self.names).replace("Choose from", "Its columns are")
+            cause, mend = f"the table has no column '{first}'", nearest
+        else:
+            cause = f"the table has no header, so column '{first}' cannot be found"
+            mend = "Add a first line with the columns' names"
+        raise InputError(cause, mend, self.source)
+
+    def _floats(self, column: int) -> Array:
+        cells = self.columns[column]
+        if cells.dtype.kind in "iuf":
+            values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+            wrong = np.isinf(values)
+        else:
+            if self.decimal is None and (open_ := cells.astype(str).str.contains(",")).any():
+                row = int(open_.argmax())
+                raise InputError(
+                    f"the comma in '{cells.iloc[row]}' may mark decimals or thousands",
+                    "Save the table with decimal points and no thousands separator",
+                    self.place(row),
+                )
+            values = parse_numbers(cells, self.decimal or ".")
+            empty = cells.isna() | cells.astype(str).str.strip().isin(MISSING)
+            wrong = ~np.isfinite(values) & ~empty.to_numpy()
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(
+                f"'{str(cells.iloc[row])[:40]}' in {self._label(column)} is not a number",
+                "Correct it",
+                self.place(row),
+            )
+        return values
+
+    def _in_unit(self, values: Array, column: int, written: str, unit: str) -> Array:
+        wanted, given = parse_unit(unit), parse_unit(written)
+        if wanted is None or not written:
+            return values
+        if given is None:
+            # Brackets also hold notes, such as "(0-360)" or "(avg)"; a slash marks a unit.
+            if "/" in written:
+                self.notes.append(
+                    f"{self.source}: the unit of {self._label(column)} is not known, "
+                    f"and is taken as {unit}."
+                )
+            return values
+        if given.quantity != wanted.quantity:
+            raise InputError(
+                f"{self._label(column)} is in {written}, which is no unit of {wanted.quantity}",
+                f"Give it in {unit}",
+                self.source,
+            )
+        return convert(values, given, wanted)
