@@ -59,7 +59,7 @@ class Diode:
 
     @cached_property
     def forward_shunt(self) -> float:
-        """The shunt resistance [Ω] in forward bias, where the avalanche term is all but constant."""
+        """The shunt resistance [Ω] in forward bias, where the avalanche term barely varies."""
         distance = 1 - 0.8 * self.voc / (self.breakdown_voltage * self.cells_in_series)
         return self.shunt_resistance / (
             1 + self.breakdown_fraction * distance**-self.breakdown_exponent

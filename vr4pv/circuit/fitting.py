@@ -58,7 +58,7 @@ def with_power_coefficient(diode: Diode, gamma_pmp: float) -> Diode:
 
 
 def _sera(imp: float, vmp: float, least_a: float) -> tuple[float, float, float] | None:
-    """a, Rs and 1/Rsh for which the curve peaks at (vmp, imp) and has slope −1/Rsh at short circuit.
+    """a, Rs and 1/Rsh that give a peak at (vmp, imp) and a slope of −1/Rsh at short circuit.
 
     Sera, Teodorescu and Rodriguez (2007), IEEE International Symposium on Industrial Electronics.
     """

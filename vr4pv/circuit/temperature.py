@@ -12,7 +12,7 @@ MOUNTINGS = {"free-standing": 1.0, "flat-roof": 1.2, "sloped-roof": 1.8, "facade
 def skoplaki(
     poa_global: Array, temp_air: Array, wind_speed: Array, mounting: float | Array
 ) -> Array:
-    """Cell temperature [°C] from irradiance [W/m²], air temperature [°C] and free-stream wind [m/s].
+    """Cell temperature [°C] from irradiance [W/m²], the air [°C] and the free-stream wind [m/s].
 
     Skoplaki, Boudouvis and Palyvos (2008), Solar Energy Materials and Solar Cells 92(11).
     """

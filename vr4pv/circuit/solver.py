@@ -1,0 +1,169 @@
+"""What wired cells deliver: the circuit's interface, arrays in and arrays out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices
+from vr4pv.circuit import tracking
+from vr4pv.circuit.diode import Diode
+from vr4pv.circuit.series import BRANCH, NO_DIODE, RUN
+from vr4pv.circuit.tables import own_maxima, tabulate
+from vr4pv.circuit.wiring import CellList, Tracker
+from vr4pv.threads import in_parallel
+
+_CELL_STEPS_PER_TASK = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """A circuit at work. A tracker's power and three losses add up to its cells' ideal power."""
+
+    cell_power: Array
+    """`[step, cell]` [W], at the operating point; negative where a cell takes power."""
+    cell_ideal: Array
+    """`[step, cell]` [W], each at its own maximum."""
+    cell_ideal_25c: Array
+    """`[step, cell]` [W], each at its own maximum at 25 °C."""
+    current: Array
+    """`[step, string]` [A], with the trackers' strings in order."""
+    voltage: Array
+    """`[step, tracker]` [V]."""
+    power: Array
+    """`[step, tracker]` [W]."""
+    mismatch: Array
+    """`[step, tracker]` [W], lost because cells cannot each work at their own maximum."""
+    diodes: Array
+    """`[step, tracker]` [W], the heat of bypass and blocking diodes."""
+    missed: Array
+    """`[step, tracker]` [W], lost because the maximum lies outside the tracker's window."""
+
+
+class Circuit:
+    """Cells and their wiring. Cheap to make, and safe to use from several threads."""
+
+    def __init__(
+        self, diodes: Sequence[Diode], diode_of: Indices, trackers: Sequence[Tracker] = ()
+    ) -> None:
+        """`diode_of[cell]` points into `diodes`. A cell on no tracker works at its own maximum."""
+        distinct = list(dict.fromkeys(diodes))
+        self._tables = tabulate(distinct)
+        self._diode = np.array([distinct.index(diode) for diode in diodes], np.int64)[diode_of]
+        self._trackers = np.zeros(len(trackers), tracking.TRACKER)
+        order: list[CellList] = [np.zeros(0, np.int64)]
+        strings: list[tuple[float, ...]] = []
+        branches: list[tuple[float, ...]] = []
+        placed = 0
+        for index, tracker in enumerate(trackers):
+            window = tracker.window or (0.0, 1e30)
+            self._trackers[index] = (*window, len(strings), len(strings) + len(tracker.strings))
+            for string in tracker.strings:
+                first = len(branches)
+                for block in string.blocks:
+                    bypass = NO_DIODE if block.bypass_voltage is None else block.bypass_voltage
+                    sides = [block.cells] if block.beside is None else [block.cells, block.beside]
+                    for side, cells in enumerate(sides):
+                        paired = side + 1 < len(sides)
+                        branches.append((bypass, placed, placed + len(cells), paired))
+                        order.append(cells)
+                        placed += len(cells)
+                drop = string.blocking_voltage
+                strings.append((drop or 0.0, first, len(branches), drop is not None))
+        self._order = np.concatenate(order).astype(np.int64)
+        self._branches = _records(branches, BRANCH, "bypass first_cell end_cell paired")
+        self._strings = _records(
+            strings, tracking.STRING, "blocking first_branch end_branch blocked"
+        )
+        self._check()
+
+    def solve(self, effective: Array, temp_cell: Array) -> Operation:
+        """The circuit at `effective[step, cell]` irradiance [W/m²] and cell temperature [°C]."""
+        effective, temp_cell = self._inputs(effective, temp_cell)
+        steps, cells = effective.shape
+        ideal, at_25c = np.empty_like(effective), np.empty_like(effective)
+        power = np.empty_like(effective) if len(self._trackers) else ideal
+        by_tracker = np.zeros((steps, len(self._trackers), 5))
+        current = np.zeros((steps, len(self._strings)))
+        lines, thermal, peaks = self._tables
+
+        def work(rows: slice) -> None:
+            light, temp = effective[rows], temp_cell[rows]
+            own_maxima(peaks, self._diode, light, temp, ideal[rows], at_25c[rows])
+            if len(self._trackers):
+                power[rows] = ideal[rows]
+                results = power[rows], by_tracker[rows], current[rows]
+                tracking.track(self._network(), lines, thermal, light, temp, ideal[rows], *results)
+                # The two come from different tables, whose errors differ.
+                np.minimum(power[rows], ideal[rows], out=power[rows])
+
+        in_parallel(work, steps, least=_CELL_STEPS_PER_TASK // max(cells, 1) + 1)
+        return Operation(power, ideal, at_25c, current, *np.moveaxis(by_tracker, 2, 0))
+
+    def curve(
+        self, strings: range, effective: Array, temp_cell: Array, points: int = 400
+    ) -> tuple[Array, Array]:
+        """Voltage [V] and current [A] of strings in parallel, from short to open circuit.
+
+        `strings` counts through the trackers' strings. The inputs are `[cell]`.
+        """
+        effective, temp_cell = self._inputs(np.atleast_2d(effective), np.atleast_2d(temp_cell))
+        net, (lines, thermal, _) = self._network(), self._tables
+        chosen = net.strings[strings.start : strings.stop]
+        tracking.light_strings(net, chosen, lines, thermal, effective[0], temp_cell[0])
+        highest = tracking.bound_currents(chosen, net.currents)
+        high, low, guess = net.currents[:3]
+
+        def currents(voltages: Array) -> Array:
+            guess[: len(chosen)] = chosen["typical"]
+            solve, arguments = tracking.parallel_current, (chosen, net.branches, net.runs, lines)
+            return np.array([solve(*arguments, v, low, high, guess)[0] for v in voltages])
+
+        if len(chosen) > 1:
+            # Weaker strings take current from the others, which lowers the open-circuit voltage.
+            voltage = np.linspace(0, highest, points)
+            highest = np.interp(0, -currents(voltage), voltage)
+        voltage = np.linspace(0, highest, points)
+        # With ideal diodes many currents give no voltage at all: take the least of them.
+        return voltage, np.maximum(currents(np.maximum(voltage, 1e-6 * highest)), 0)
+
+    def _network(self) -> tracking.Network:
+        widest = int((self._trackers["end_string"] - self._trackers["first_string"]).max())
+        return tracking.Network(
+            self._order,
+            self._diode,
+            self._trackers,
+            self._strings.copy(),
+            self._branches.copy(),
+            np.empty(len(self._order), RUN),
+            np.empty(tracking.MOST_POINTS, tracking.POINT),
+            np.empty((tracking.MOST_POINTS, widest)),
+        )
+
+    def _inputs(self, effective: Array, temp_cell: Array) -> tuple[Array, Array]:
+        shape = len(effective), len(self._diode)
+        light, temp = (
+            np.require(v if np.shape(v) == shape else np.broadcast_to(v, shape), "f4", ["C", "W"])
+            for v in (effective, temp_cell)
+        )
+        return light, temp
+
+    def _check(self) -> None:
+        """The kernels check no index, so refuse whatever would lead one astray."""
+        for table, part in (
+            (self._trackers, "string"),
+            (self._strings, "branch"),
+            (self._branches, "cell"),
+        ):
+            if (table[f"end_{part}"] == table[f"first_{part}"]).any():
+                raise ValueError(f"a part of the circuit has no {part}")
+        uses = np.bincount(self._order, minlength=len(self._diode))
+        if len(uses) > len(self._diode) or uses.max(initial=0) > 1:
+            raise ValueError("the wiring names a cell twice, or one that does not exist")
+
+
+def _records(rows: Sequence[tuple[float, ...]], dtype: np.dtype, fields: str) -> np.ndarray:
+    table = np.zeros(len(rows), dtype)
+    for name, column in zip(fields.split(), zip(*rows, strict=True), strict=False):
+        table[name] = column
+    return table

@@ -1,0 +1,141 @@
+"""Look-up tables that spare the solver every exponential.
+
+A quantity that spans many decades is tabulated in equal steps within each octave, so that its row
+is simply the leading bits of the floating-point number.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.special import wrightomega
+
+from vr4pv.arrays import Array, Indices
+from vr4pv.circuit.diode import Diode
+
+kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+
+COLDEST, HOTTEST = -100.0, 200.0
+"""The range of temperatures [°C]; beyond it, cells behave as at its ends."""
+
+LINE_BITS = 8
+LINES = 32 << LINE_BITS
+"""The rows of one curve: 32 octaves, each of 256 straight lines."""
+SHIFT = 32.0
+"""Added to the argument of the Wright omega function, so that its knee lies where rows are fine."""
+
+_PEAK_BITS = 4
+_PEAK_OCTAVES = 23
+_PEAK_FLOOR = 2.0**-6
+_PEAK_KELVIN = 5.0
+
+
+class Tables(NamedTuple):
+    """What the kernels know of a list of diodes."""
+
+    lines: Array
+    """`[row, 2]`, intercept and slope: ln ω(y − SHIFT) from y = 16, then each diode's Vd from 1."""
+    thermal: Array
+    """`[diode, kelvin, 7]`: the columns of `_thermal`."""
+    peaks: Array
+    """`[diode, irradiance, temperature]`: maximum power over irradiance [m²]."""
+
+
+def tabulate(diodes: Sequence[Diode]) -> Tables:
+    """The tables of these diodes. Each diode's are kept for the next call."""
+    reverse, thermal, peaks = zip(*map(_tabulate_one, diodes), strict=True)
+    return Tables(np.vstack([_forward(), *reverse]), np.stack(thermal), np.stack(peaks))
+
+
+@kernel
+def row_of(value: float, first: float, bits: int) -> np.uint64:
+    """The row of `value` in a table that starts at `first`, with 2^bits rows to the octave."""
+    distance = np.float64(value).view(np.uint64) - np.float64(first).view(np.uint64)
+    return distance >> np.uint64(52 - bits)
+
+
+@kernel
+def temperature_row(temp_cell: float, kelvin: float) -> tuple[np.uint64, float]:
+    """The row at or below a temperature, where rows are `kelvin` apart, and the way to the next."""
+    place = (min(max(temp_cell, COLDEST), HOTTEST) - COLDEST) * (1 / kelvin)
+    row = min(np.uint64(place), np.uint64((HOTTEST - COLDEST) / kelvin - 1))
+    return row, place - row
+
+
+@kernel
+def own_maxima(
+    peaks: Array, diode: Indices, effective: Array, temp_cell: Array, power: Array, at_25c: Array
+) -> None:
+    """Fill `power` and `at_25c`, `[step, cell]`, with each cell's own maximum power [W]."""
+    one = np.uint64(1)
+    standard = temperature_row(25.0, _PEAK_KELVIN)[0]
+    for step in range(effective.shape[0]):
+        for cell in range(effective.shape[1]):
+            light = max(np.float64(effective[step, cell]), 0.0)
+            shifted = light + _PEAK_FLOOR
+            row = min(row_of(shifted, _PEAK_FLOOR, _PEAK_BITS), np.uint64(peaks.shape[1] - 2))
+            up = (row_of(shifted, _PEAK_FLOOR, _PEAK_BITS + 24) & np.uint64(2**24 - 1)) * 2.0**-24
+            column, warmer = temperature_row(np.float64(temp_cell[step, cell]), _PEAK_KELVIN)
+            kind, above, after = np.uint64(diode[cell]), row + one, column + one
+            dim, bright = light * (1 - up), light * up
+            cool = dim * peaks[kind, row, column] + bright * peaks[kind, above, column]
+            warm = dim * peaks[kind, row, after] + bright * peaks[kind, above, after]
+            power[step, cell] = cool + warmer * (warm - cool)
+            at_25c[step, cell] = (
+                dim * peaks[kind, row, standard] + bright * peaks[kind, above, standard]
+            )
+
+
+def _nodes(first: float, octaves: int, bits: int) -> Array:
+    octave, within = np.divmod(np.arange((octaves << bits) + 1), 1 << bits)
+    return first * 2.0**octave * (1 + within / (1 << bits))
+
+
+def _lines(nodes: Array, values: Array) -> Array:
+    slope = np.diff(values) / np.diff(nodes)
+    return np.column_stack([values[:-1] - slope * nodes[:-1], slope])
+
+
+@lru_cache(1)
+def _forward() -> Array:
+    nodes = _nodes(SHIFT / 2, LINES >> LINE_BITS, LINE_BITS)
+    return _lines(nodes, np.log(wrightomega(nodes - SHIFT)))
+
+
+@lru_cache(64)
+def _tabulate_one(diode: Diode) -> tuple[Array, Array, Array]:
+    # A shunt beyond this takes no power, and would run off the tables' ends.
+    most = 1e7 * diode.voc / diode.photocurrent
+    diode = replace(diode, shunt_resistance=min(diode.shunt_resistance, most))
+    return _reverse(diode), _thermal(diode), _peaks(diode)
+
+
+def _reverse(diode: Diode) -> Array:
+    """Vd against 1 + (I − Iph)·Rsh/|Vbr|, the current that the cell is forced to pass."""
+    remaining = np.geomspace(1, 1e-9, 8192)
+    avalanche = np.exp(np.minimum(-diode.breakdown_exponent * np.log(remaining), 200))
+    forced = (1 - remaining) * (1 + diode.breakdown_fraction * avalanche)
+    nodes = _nodes(1.0, LINES >> LINE_BITS, LINE_BITS)
+    share = np.interp(nodes - 1, forced, 1 - remaining) if diode.breakdown_fraction else nodes - 1
+    return _lines(nodes, share * diode.breakdown_voltage * diode.cells_in_series)
+
+
+def _thermal(diode: Diode) -> Array:
+    """By temperature: Iph for 1 W/m², a, and Vd = a·(ln ω(start + scale·(Iph − I)) − offset)'s
+    start, scale and offset; then Rs, and Rsh/|Vbr|."""
+    photocurrent, saturation, a = diode.at(np.arange(COLDEST, HOTTEST + 1))
+    scale = diode.forward_shunt / a
+    offset = np.log(saturation * scale)
+    start = offset + saturation * scale + SHIFT
+    reverse = diode.shunt_resistance / -(diode.breakdown_voltage * diode.cells_in_series)
+    columns = (photocurrent / 1000, a, start, scale, offset, diode.series_resistance, reverse)
+    return np.column_stack(np.broadcast_arrays(*columns))
+
+
+def _peaks(diode: Diode) -> Array:
+    light = (_nodes(_PEAK_FLOOR, _PEAK_OCTAVES, _PEAK_BITS) - _PEAK_FLOOR)[1:, None]
+    current, voltage = diode.maximum(light, np.arange(COLDEST, HOTTEST + 1, _PEAK_KELVIN))
+    return np.pad(current * voltage / light, ((1, 0), (0, 0)))
