@@ -96,6 +96,8 @@ class Motion(Section):
     """A steady speed along the track in m/s, in place of its own times. It needs `start`."""
     repeat: Literal["daily"] | None = None
     """Repeats the keyframes, track or schedule every day, by the local clock."""
+    day_first: bool | None = None
+    """Whether 01/02/2021 in its table is in February, where no row settles it."""
     level: bool | None = None
     """Ignores the track's elevations, as suits a boat; by default true with waves."""
     waves: Waves | None = None

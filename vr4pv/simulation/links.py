@@ -1,23 +1,108 @@
 """Each object's place and motion on its parent, from the scene and its files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import tzinfo
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vr4pv.errors import at
+from vr4pv.geometry.motion.earth import on_earth
+from vr4pv.geometry.motion.joints import Joint, OneAxis, Scheduled, Spin, TwoAxes
 from vr4pv.geometry.motion.link import Link
+from vr4pv.geometry.motion.paths import ATTITUDE, PLACE, angle_schedule, keyframe_path
+from vr4pv.geometry.motion.waves import Sea
+from vr4pv.readers.keyframes import read_keyframes
+from vr4pv.scene.motion import Motion
 from vr4pv.scene.schema import Scene
+from vr4pv.simulation.timing import check_times, on_the_calendar
+from vr4pv.simulation.trips import check_site, load_trips
+
+if TYPE_CHECKING:
+    from vr4pv.simulation.climate import Climate
 
 
 def load_links(
     scene: Scene, parents: Sequence[int | None], norths: Sequence[float], zone: tzinfo
 ) -> list[Link]:
-    """A link for each object."""
-    return [
-        Link(parent, np.array(o.position), np.array([o.heading + north, o.pitch, o.roll]))
-        for o, parent, north in zip(scene.objects, parents, norths, strict=True)
-    ]
+    """A link for each object. `norths` [°] are added to the headings, except under a track."""
+    trips = load_trips(scene, zone)
+    links = []
+    for index, (thing, parent, north) in enumerate(
+        zip(scene.objects, parents, norths, strict=True)
+    ):
+        attitude = np.array([thing.heading + north, thing.pitch, thing.roll])
+        link = trips.get(index, Link(parent, np.array(thing.position), attitude))
+        if motion := thing.motion:
+            if motion.keyframes:
+                with at(scene.where("objects", index, "motion", "keyframes")):
+                    link = _with_keyframes(link, motion.keyframes, motion, north, zone)
+            with at(scene.where("objects", index, "motion", "hinge", "schedule")):
+                link = _with_joint(link, motion, zone)
+            if waves := motion.waves:
+                sea = Sea(waves.roll, waves.pitch, waves.heave, waves.period, waves.seed)
+                link = replace(link, sea=sea)
+        links.append(link)
+    return links
 
 
-def check_link(scene, index, link, climate, zone):
-    return []
+def _with_keyframes(link: Link, file: Path, motion: Motion, north: float, zone: tzinfo) -> Link:
+    keyframes = read_keyframes(file, PLACE + ATTITUDE, zone, motion.day_first)
+    own = zip(PLACE + ATTITUDE, (*link.place, *link.attitude), strict=True)
+    columns = {name: np.full(len(keyframes.seconds), value) for name, value in own}
+    columns |= keyframes.columns
+    if "heading" in keyframes.columns:
+        columns["heading"] = columns["heading"] + north
+    path = keyframe_path(keyframes.seconds, columns)
+    link = replace(link, warnings=link.warnings + keyframes.warnings)
+    if path.values["distance"][-1] + path.values["turned"][-1] == 0.0:
+        place, attitude = np.split(path.at(path.seconds[:1], *PLACE, *ATTITUDE)[:, 0], 2)
+        return replace(link, place=place, attitude=attitude)
+    with at(str(file)):
+        return replace(link, path=on_the_calendar(path, keyframes.timing, motion, zone))
+
+
+def _with_joint(link: Link, motion: Motion, zone: tzinfo) -> Link:
+    joint: Joint | None = None
+    if tracker := motion.tracker:
+        axis, pivot, face = np.array([tracker.axis, tracker.pivot, tracker.face])
+        if tracker.axes == 1:
+            joint = OneAxis(axis, pivot, face, tracker.max_angle, tracker.gcr)
+        else:
+            joint = TwoAxes(pivot, face, tracker.max_angle)
+    elif hinge := motion.hinge:
+        axis, pivot = np.array([hinge.axis, hinge.pivot])
+        if hinge.rpm:
+            joint = Spin(axis, pivot, hinge.rpm)
+        elif hinge.schedule:
+            keyframes = read_keyframes(hinge.schedule, ("angle",), zone, motion.day_first)
+            angle = keyframes.columns["angle"]
+            given = np.isfinite(angle)
+            schedule = angle_schedule(keyframes.seconds[given], angle[given])
+            with at(str(hinge.schedule)):
+                schedule = on_the_calendar(schedule, keyframes.timing, motion, zone)
+            joint = Scheduled(axis, pivot, schedule)
+            link = replace(link, warnings=link.warnings + keyframes.warnings)
+    return replace(link, joint=joint)
+
+
+def check_link(scene: Scene, index: int, link: Link, climate: "Climate", zone: tzinfo) -> list[str]:
+    """Warnings on how a link fits the period and the site; an InputError if it misses."""
+    name = scene.objects[index].name
+    start = climate.seconds[0] - climate.duration[0] / 2.0
+    end = climate.seconds[-1] + climate.duration[-1] / 2.0
+    warnings = []
+    for timeline in link.timelines:
+        keys: tuple[str, ...] = ("track",) if "rise" in timeline.values else ("keyframes",)
+        if timeline is not link.path:
+            keys = ("hinge", "schedule")
+        what = f"the {keys[-1]} of '{name}'"
+        with at(scene.where("objects", index, "motion", *keys)):
+            warnings += check_times(timeline, what, start, end, zone)
+        if keys == ("track",):
+            site = on_earth(climate.latitude, climate.longitude)
+            measured = not (scene.weather and scene.weather.clear_sky)
+            warnings += check_site(timeline, what, site, measured)
+    return warnings

@@ -198,10 +198,10 @@ def _lineage(scene: Scene, index: int) -> list[int]:
         place = scene.where("objects", line[0], "parent")
         if parent not in names:
             others = [name for name in names if name != names[line[0]]]
-            raise InputError(f"There is no object '{parent}'", suggest(parent, others), place)
+            raise InputError(f"there is no object '{parent}'", suggest(parent, others), place)
         if names.index(parent) in line:
             loop = " > ".join([*(names[k] for k in reversed(line)), parent])
-            raise InputError(f"The parents form a loop: {loop}", "Remove one parent", place)
+            raise InputError(f"the parents form a loop: {loop}", "Remove one parent", place)
         line.insert(0, names.index(parent))
     return line
 

@@ -54,11 +54,11 @@ class Sampler:
 
         beat = np.full(len(step), -1)
         for index, cycle in enumerate(self._cycles):
-            most = PHASES * (4 if isinstance(cycle, Spin) else 2)
+            most, per_round = (4 * PHASES, 14) if isinstance(cycle, Spin) else (2 * PHASES, 3.5)
             rounds = length / cycle.period
             even = np.minimum(np.ceil(rounds * most), np.ceil(length / SHORTEST))
             count = np.where(divided, np.maximum(count, np.minimum(even, most)), count)
-            aliased = rounds > count / (most / 2)
+            aliased = count < rounds * per_round
             beat[divided & aliased & (rounds >= 1.0) & (beat < 0)] = index
             if isinstance(cycle, Spin):
                 sparse |= aliased

@@ -1,0 +1,112 @@
+"""Tables of poses or angles over time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.errors import InputError
+from vr4pv.readers.tables.reading import read_table
+from vr4pv.readers.tables.spellings import parse_clock
+from vr4pv.readers.tables.table import Table
+
+Timing = Literal["dated", "elapsed", "clock"]
+"""Times are Unix seconds, or seconds since a start, or seconds since midnight."""
+
+_ELAPSED = ("time", "elapsed", "elapsed time", "seconds", "t")
+_CALENDAR = (
+    "date", "datum", "timestamp", "datetime", "year", "month", "day", "hour", "minute", "second",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Keyframes:
+    """The rows of a table of motion."""
+
+    seconds: Array
+    """`[row]`, rising."""
+    timing: Timing
+    columns: dict[str, Array]
+    """Those that the table has, in metres and degrees; NaN for an empty cell."""
+    warnings: tuple[str, ...]
+
+
+def read_keyframes(
+    path: Path, names: Sequence[str], zone: tzinfo, day_first: bool | None = None
+) -> Keyframes:
+    """The times of a table and its columns of these names, of which it needs one."""
+    table = read_table(path)
+    columns = {
+        name: table.numbers(name, unit="m" if name in ("x", "y", "z") else "deg", missing=True)
+        for name in names
+        if table.has(name)
+    }
+    columns = {name: values for name, values in columns.items() if np.isfinite(values).any()}
+    if not columns:
+        mend = f"Give it a first line such as: time,{','.join(names)}"
+        if table.has("latitude", "lat"):
+            mend = "For latitude and longitude, give it as the motion's track"
+        raise InputError(f"the table has no values of {' or '.join(names)}", mend, table.source)
+    seconds, timing = read_seconds(table, zone, day_first)
+
+    gaps = np.diff(seconds)
+    if (gaps < 0.0).any():
+        place = table.place(int(np.argmax(gaps < 0.0)) + 1)
+        raise InputError("the time runs backwards", "Put the rows in order of time", place)
+    rows = np.transpose(list(columns.values()))
+    alike = np.isclose(rows[1:], rows[:-1], rtol=0.0, equal_nan=True).all(axis=1)
+    if (clash := (gaps == 0.0) & ~alike).any():
+        raise InputError(
+            "this row has the time of the row before, but other values",
+            "Give each row its own time, with seconds if need be",
+            table.place(int(clash.argmax()) + 1),
+        )
+    kept = np.append(True, gaps > 0.0)
+    columns = {name: values[kept] for name, values in columns.items()}
+    return Keyframes(seconds[kept], timing, columns, table.warnings + _unread(table, names))
+
+
+def read_seconds(table: Table, zone: tzinfo, day_first: bool | None) -> tuple[Array, Timing]:
+    """Each row's time in seconds, and what they count from."""
+    if table.has(*_ELAPSED) and not table.has(*_CALENDAR):
+        # Greater numbers are Unix times, or a spreadsheet's days.
+        if table.is_numeric(*_ELAPSED) and table.numbers(*_ELAPSED).min() < 10_000:
+            return table.numbers(*_ELAPSED, unit="s"), "elapsed"
+        if re.match(r"\d\d?:\d\d", table.texts(*_ELAPSED)[0]):
+            return _clock_seconds(table), "clock"
+    times = table.times(zone, day_first, key="the motion's day_first")
+    return np.asarray((times - pd.Timestamp(0, tz="UTC")).total_seconds()), "dated"
+
+
+def _clock_seconds(table: Table) -> Array:
+    texts = table.texts(*_ELAPSED)
+    seconds, offsets = np.transpose([parse_clock(text or "?") for text in texts])
+    if (wrong := np.isnan(seconds) | np.isfinite(offsets)).any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f"'{texts[row][:40]}' is not a local time of day",
+            "Write it as 08:30:00, or give every row a date",
+            table.place(row),
+        )
+    return seconds
+
+
+def _unread(table: Table, names: Sequence[str]) -> tuple[str, ...]:
+    """A warning for numeric columns that may be misspelt ones."""
+    if all(table.has(name) for name in names):
+        return ()
+    read = {table.find(name) for name in (*names, *_ELAPSED, *_CALENDAR)}
+    unread = [
+        f"'{name}'"
+        for column, name in enumerate(table.names)
+        if name and column not in read and table.is_numeric(column)
+    ]
+    if not unread:
+        return ()
+    return (f"{table.source}: {', '.join(unread)} is not read; only {', '.join(names)} are.",)
