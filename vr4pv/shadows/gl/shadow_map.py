@@ -1,0 +1,164 @@
+"""The `shadow-map` engine: the GPU draws the faces between each cell and the sun.
+
+Each cell that may be shaded at a step gets a tile of its own (`tiles`), in one texture with
+thousands of others (`atlas`). A face's depth is compared with the cell's own plane, by clipping, so
+there is no bias to move a shadow's edge.
+
+Williams (1978), Casting curved shadows on curved surfaces.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, take
+from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.shadows.gl.atlas import Atlas
+from vr4pv.shadows.gl.body import Body
+from vr4pv.shadows.gl.caster import Caster
+from vr4pv.shadows.gl.culling import shading_faces
+from vr4pv.shadows.gl.gpu import Gpu
+from vr4pv.shadows.gl.tiles import Lattice, Views, Windows
+from vr4pv.shadows.interface import Suspect
+from vr4pv.threads import in_parallel
+
+_FACES = ("faces.vert", "faces.frag")
+_FACES_PER_DRAW = 1 << 20
+_LEAST_VIEWS = 256
+
+
+class ShadowMap:
+    """An `Engine` on OpenGL. It may be used from any thread, by one at a time."""
+
+    name = "shadow-map"
+
+    def __init__(self, bodies: Sequence[Surfaces]) -> None:
+        self.gpu = Gpu()
+        self.atlas = Atlas(self.gpu)
+        self._surfaces = bodies
+        self._bodies: dict[int, Body] = {}
+        self._casters: dict[int, Caster] = {}
+
+    def shader(self, cells: Cells, samples: int) -> "TileShader":
+        return TileShader(self, cells, samples)
+
+    def caster(self, body: int) -> Caster:
+        if body not in self._casters:
+            self._casters[body] = Caster(self.gpu, self.body(body))
+        return self._casters[body]
+
+    def close(self) -> None:
+        self.gpu.close()
+
+    def body(self, index: int) -> Body | None:
+        """One of the bodies, or None if it has no faces."""
+        if index not in self._bodies and len(self._surfaces[index]):
+            self._bodies[index] = Body(self.gpu, self._surfaces[index])
+        return self._bodies.get(index)
+
+    def draw(self, body: Body, lattice: Lattice, views: Views, found: Indices) -> None:
+        """Add the shadows of faces, as `shading_faces` lists them, to their views' tiles."""
+        if not len(found):
+            return
+        table = views.table(body, lattice)
+        single, doubled = found[:, :2], found[:0]
+        if not body.opaque.all():
+            coincides = body.layer[found[:, 1]] >= 0
+            single, doubled = single[~coincides], _in_layers(body, found[coincides])
+
+        def draw() -> None:
+            if len(single):
+                self.atlas.add(_FACES, body, 3 * len(single), views=table, faces=single)
+            if len(doubled):
+                self.atlas.forget_layers()
+                self.atlas.add(_FACES, body, 3 * len(doubled), True, views=table, faces=doubled)
+
+        self.gpu.run(draw)
+
+
+class TileShader:
+    """A `CellShader` that fills the atlas with as many steps as fit before it reads back."""
+
+    def __init__(self, engine: ShadowMap, cells: Cells, samples: int) -> None:
+        self._engine = engine
+        self._outline = cells.shape
+        self._lattice = Lattice.over(cells.outlines, samples)
+        self._windows = Windows(cells, self._lattice)
+
+    def lit_share(self, sun: Array, suspects: Sequence[Suspect]) -> Array:
+        lit = np.ones((len(sun), len(self._outline)), np.float32)
+        if suspects:
+            # Cell by cell, so that views which follow each other meet the same faces.
+            cell, step = np.nonzero(np.logical_or.reduce([suspect.where for suspect in suspects]).T)
+            batch = Atlas.capacity(self._lattice)
+            for start in range(0, len(step), batch):
+                some = step[start : start + batch], cell[start : start + batch]
+                lit[some] = self._shade(*some, sun, suspects)
+        return lit
+
+    def _shade(
+        self, step: Indices, cell: Indices, sun: Array, suspects: Sequence[Suspect]
+    ) -> Array:
+        engine, lattice = self._engine, self._lattice
+        drawn = np.zeros(len(step), bool)
+        for suspect in suspects:
+            tile = np.flatnonzero(suspect.where[step, cell])
+            if not len(tile) or (body := engine.body(suspect.body)) is None:
+                continue
+            pose = None if suspect.cells_from_body is None else suspect.cells_from_body[step[tile]]
+            views = self._windows.views(tile, cell[tile], sun[step[tile]], pose)
+            for shaded, found in _culled(body, views):
+                if not drawn.any():
+                    engine.gpu.run(engine.atlas.begin, lattice, len(step))
+                engine.draw(body, lattice, shaded, found)
+                drawn[shaded.tile] = True
+        lit = np.ones(len(step), np.float32)
+        if drawn.any():
+            tile, outline = np.flatnonzero(drawn), self._outline[cell[drawn]]
+            lit[tile] = engine.gpu.run(engine.atlas.lit_shares, lattice, tile, outline)
+        return lit
+
+
+def _culled(body: Body, views: Views) -> Iterator[tuple[Views, Indices]]:
+    """The views that some face shades, with those faces, in draws of bounded size."""
+    bvh = body.bvh
+    matrices = views.matrices(bvh.origin, body.clearance)
+    waiting = np.arange(len(matrices))
+
+    def cull(rows: slice) -> tuple[Indices, Indices]:
+        own = waiting[rows]
+        room = _FACES_PER_DRAW * len(own) // len(waiting) + 1
+        for size in (room, len(bvh.face)):  # One view alone may need every face.
+            found = np.empty((size, 3), np.int32)
+            done, filled = shading_faces(
+                matrices[own],
+                bvh.triangles,
+                bvh.box,
+                bvh.first,
+                bvh.count,
+                body.skip,
+                body.opaque,
+                found,
+            )
+            if done:
+                break
+        found[:filled, 0] = own[found[:filled, 0]]
+        return found[:filled], own[done:]
+
+    while len(waiting):
+        parts = in_parallel(cull, len(waiting), _LEAST_VIEWS)
+        found, waiting = (np.concatenate(part) for part in zip(*parts, strict=True))
+        if len(found):
+            shaded = np.zeros(len(matrices), bool)
+            shaded[found[:, 0]] = True
+            found[:, 0] = (np.cumsum(shaded) - 1)[found[:, 0]]
+            yield take(views, shaded), found
+
+
+def _in_layers(body: Body, found: Indices) -> Indices:
+    """Coincident faces, each with its layer's rank, which the depth test lets count once."""
+    face = found[:, 1]
+    order = np.lexsort((body.transmittance[face], body.layer[face]))
+    layer = body.layer[face[order]]
+    return np.column_stack([found[order, :2], np.cumsum(np.diff(layer, prepend=-1) != 0)])
