@@ -16,6 +16,12 @@ class Physics(Section):
     """Splits GHI into beam and diffuse, when the weather has only GHI."""
     sky: Literal["perez", "liu-jordan", "muneer", "turbidity"] = "perez"
     """How diffuse light is spread over the sky."""
+    clear_sky: Literal["ineichen", "turbidity"] = "ineichen"
+    """The cloudless sky, for `weather.clear_sky` and for resampling."""
+    ozone: Annotated[float, Field(ge=0.05, le=0.8)] | None = None
+    """For the turbidity model, in atm-cm; by default the weather's, else 0.3."""
+    precipitable_water: Annotated[float, Field(gt=0, le=10)] | None = None
+    """For the turbidity model, in cm; by default the weather's, else a seasonal fit."""
     shadows: Literal["auto", "shadow-map", "shadow-volume", "rays"] = "auto"
     """`auto` takes shadow maps on a hardware GPU, else rays, else software OpenGL."""
     samples: Annotated[int, Field(ge=1, le=4096)] = 64

@@ -1,11 +1,19 @@
 """The `[site]`, `[period]` and `[horizon]` tables."""
 
-from datetime import datetime
-from typing import Annotated, Literal
+import re
+from datetime import date, datetime, timedelta
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vr4pv.scene.section import File, Section, Share
+
+_UNITS = {
+    1: ("s", "sec", "second"),
+    60: ("min", "m", "minute"),
+    3600: ("h", "hr", "hour"),
+    86400: ("d", "day"),
+}
 
 
 class Site(Section):
@@ -15,7 +23,7 @@ class Site(Section):
     """Degrees north."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     """Degrees east."""
-    elevation: float | None = None
+    elevation: Annotated[float, Field(ge=-500, le=40_000)] | None = None
     """Metres above the sea."""
     timezone: str | None = None
     """Such as "Europe/Amsterdam" or "+01:00"; for times written without an offset."""
@@ -31,11 +39,54 @@ class Period(Section):
     """The time that is simulated; by default all of the weather, row by row."""
 
     start: datetime | None = None
-    """The first step's start. A typical year is laid on this year."""
+    """The first step's start; a date means its midnight. A typical year is laid on this year."""
     end: datetime | None = None
     """The last step's end."""
     step: str | None = None
-    """Such as "1h", "1min" or "1s"."""
+    """Such as "1h", "1min" or "1s"; by default the weather's rows, or an hour under a clear sky."""
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _a_moment(cls, value: Any) -> Any:
+        # Pydantic would read a number, such as a year, as seconds since 1970.
+        if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
+            raise ValueError(f"{value} is not a time. Write 2021-07-01 or 2021-07-01T08:00:00")
+        if hasattr(value, "to_pydatetime"):
+            return value.to_pydatetime()
+        if isinstance(value, date) and not isinstance(value, datetime):
+            return datetime(value.year, value.month, value.day)
+        return value
+
+    @field_validator("start", "end")
+    @classmethod
+    def _within_the_almanac(cls, value: datetime | None) -> datetime | None:
+        if value and not 1700 <= value.year <= 2200:
+            raise ValueError(f"the year {value.year} is out of range. Give one from 1700 to 2200")
+        return value
+
+    @field_validator("step", mode="before")
+    @classmethod
+    def _a_length_of_time(cls, value: Any) -> Any:
+        if isinstance(value, timedelta):
+            value = f"{value.total_seconds():g}s"
+        if value is not None and not 1 <= _seconds(str(value)) <= 86400:
+            raise ValueError(f'a step of {value} is out of range. Give one from "1s" to "1d"')
+        return value
+
+    @property
+    def seconds(self) -> float | None:
+        """The step's length [s]."""
+        return None if self.step is None else _seconds(self.step)
+
+
+def _seconds(text: str) -> float:
+    if match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)?\s*([A-Za-z]+)\s*", text):
+        unit = match[2].lower()
+        for seconds, names in _UNITS.items():
+            # "M" and "ms" are months and milliseconds to pandas, not minutes.
+            if match[2] != "M" and (unit in names or (len(unit) > 2 and unit[:-1] in names)):
+                return float(match[1] or 1) * seconds
+    raise ValueError(f'"{text}" is not a length of time. Write it as "1h", "10min" or "1s"')
 
 
 class Horizon(Section):

@@ -1,0 +1,127 @@
+"""Horizon files: plain pairs, PVGIS (text and JSON), `.hor` and SunEye."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array, Mask
+from vr4pv.errors import InputError
+from vr4pv.readers.tables.reading import parse_table, table_text
+from vr4pv.readers.tables.table import Alias, Table
+
+MOST_POINTS = 200_000
+
+_AZIMUTH = ("azimuth", "horizon_azimuth", "azimut", "azim", "az", "bearing")
+_ALTITUDE = ("altitude", "horizon_elevation", "elevation", "height", "alt", "elev", "el")
+_PVGIS_HEADER = re.compile(r"(?m)^\W*A\W+H_hor\b")
+_SUNEYE_DATA = re.compile(r"(?im)^\W*begin data\W*?$")
+_STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d").match
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Points `[point]` in the order traced: azimuth clockwise from north, and altitude [°]."""
+
+    azimuth: Array
+    altitude: Array
+    warnings: tuple[str, ...] = ()
+
+
+def read_horizon(path: Path, azimuth_zero: str | None = None) -> Trace:
+    """A horizon file. `azimuth_zero` is "north" or "south", for a format that does not say."""
+    table, columns, declared = _table(table_text(path), path)
+    if not 2 <= len(table) <= MOST_POINTS:
+        raise InputError(
+            f"a horizon needs from 2 to {MOST_POINTS:,} points, and this has {len(table):,}",
+            "Give one line of azimuth and altitude for each point",
+            table.place(0) if len(table) else str(path),
+        )
+    if table.width < 2:
+        raise InputError(
+            "there is only one column", "Give azimuth and altitude on each line", table.place(0)
+        )
+    azimuth, altitude = (table.numbers(*aliases, unit="deg") for aliases in columns)
+
+    def refuse(wrong: Mask, values: Array, cause: str, mend: str) -> None:
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(cause.format(f"{values[row]:g}°"), mend, table.place(row))
+
+    in_degrees = "Give azimuth first and altitude second, in degrees"
+    refuse(np.abs(altitude) > 90.0, altitude, "an altitude of {} is beyond 90°", in_degrees)
+    refuse(np.abs(azimuth) > 720.0, azimuth, "an azimuth of {} is beyond two turns", in_degrees)
+    if not (declared or azimuth_zero):
+        refuse(
+            azimuth < 0.0,
+            azimuth,
+            "an azimuth of {} is negative, so the zero may be north or south",
+            'Set azimuth_zero = "north" or "south" under [horizon], or give --azimuth-zero',
+        )
+    if np.ptp(azimuth) == 0.0:
+        raise InputError(
+            "all points have the same azimuth", "Trace along the skyline", table.place(0)
+        )
+
+    notes = list(table.warnings)
+    if declared and azimuth_zero and declared != azimuth_zero:
+        notes.append(f"{path.name} counts azimuth from {declared}, so azimuth_zero is not used.")
+    if 3.0 < np.abs(azimuth).max() <= 2.0 * np.pi + 0.01 and np.abs(altitude).max() < 1.58:
+        notes.append(f"The angles in {path.name} look like radians, but are read as degrees.")
+    south = (declared or azimuth_zero) == "south"
+    return Trace(azimuth + 180.0 * south, altitude, tuple(notes))
+
+
+def _table(text: str, path: Path) -> tuple[Table, list[tuple[Alias, ...]], str | None]:
+    """The table, the names of its azimuth and altitude, and the zero that its format declares."""
+    source = str(path)
+    if text.lstrip().startswith("{"):
+        return _pvgis_json(text, source), [("A",), ("H_hor",)], "south"
+    if _PVGIS_HEADER.search(text):
+        # Its columns are parted by two tabs.
+        return _numbers_only(re.sub(r"\t+", "\t", text), source), [(0,), (1,)], "south"
+    if begin := _SUNEYE_DATA.search(text):
+        table = parse_table("\n" * text.count("\n", 0, begin.end()) + text[begin.end() :], source)
+        return table, [_suneye(table, "compass heading"), _suneye(table, "elevation")], "north"
+    if path.suffix.lower() == ".hor":
+        return _numbers_only(text, source), [(0,), (1,)], None
+    table = parse_table(text, source)
+    azimuth, altitude = table.find(*_AZIMUTH), table.find(*_ALTITUDE)
+    if azimuth is None:
+        azimuth = 1 if altitude == 0 else 0
+    if altitude is None:
+        altitude = azimuth + 1 if azimuth + 1 < table.width else 0
+    return table, [(azimuth,), (altitude,)], None
+
+
+def _numbers_only(text: str, source: str) -> Table:
+    """Every line that does not start with a number is a comment. Lines keep their numbers."""
+    lines = (line if _STARTS_WITH_NUMBER(line) else "" for line in text.split("\n"))
+    return parse_table("\n".join(lines), source)
+
+
+def _suneye(table: Table, words: str) -> tuple[Alias, ...]:
+    """The first column with these words; of the elevations, that is the session's average."""
+    for column, name in enumerate(table.names):
+        if words in name.lower():
+            return (column,)
+    raise InputError(
+        f"this SunEye file has no column of {words}",
+        "Give its ObstructionElevations.csv",
+        table.source,
+    )
+
+
+def _pvgis_json(text: str, source: str) -> Table:
+    try:
+        frame = pd.DataFrame(json.loads(text)["outputs"]["horizon_profile"])
+        return Table.from_frame(frame[["A", "H_hor"]], source)
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(
+            "this JSON is not a whole horizon from PVGIS",
+            "Download it again, or give azimuth and altitude pairs as CSV",
+            source,
+        ) from error

@@ -1,0 +1,150 @@
+"""Which moments a run simulates: the period, cut into the weather's rows or into steps."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.errors import InputError
+from vr4pv.readers.weather.data import WeatherData
+from vr4pv.scene.schema import Scene
+
+HOUR = 3600.0
+MOST_STEPS = 12_000_000
+_CLEAR_SKY_YEAR = 2025
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The steps of a run, in Unix seconds."""
+
+    seconds: Array
+    """Their middles or instants."""
+    duration: Array
+    instant: bool
+    edges: Array | None
+    """`[step + 1]`; None where the steps are rows of the weather."""
+    warnings: tuple[str, ...] = ()
+
+
+def row_seconds(weather: WeatherData) -> Array:
+    """The middle or instant of each row."""
+    return pd.DatetimeIndex(weather.table.index).as_unit("us").asi8 / 1e6
+
+
+def plan_steps(scene: Scene, weather: WeatherData | None, zone: tzinfo) -> Steps:
+    """The steps that `[period]` asks for; an InputError if the weather does not hold them."""
+    given = {"start": scene.period.start, "end": scene.period.end}
+    notes = [note for key, time in given.items() if (note := _clock_change(key, time, zone))]
+    start, end = (time and _in_zone(time, zone) for time in given.values())
+    if start and end and end.timestamp() <= start.timestamp():
+        raise InputError(
+            f"the period ends at {end:%Y-%m-%d %H:%M:%S}, which is not after its start",
+            "A date means its midnight, so one day runs from its date to the next",
+            scene.where("period", "end"),
+        )
+    if weather is None:
+        steps = _under_a_clear_sky(scene, start, end, zone)
+    else:
+        steps = _in_the_weather(scene, weather, start, end, zone)
+    if (longest := steps.duration.max()) > HOUR and not steps.instant:
+        notes.append(
+            f"The sun stands still through steps of {longest / HOUR:g} hours, so tilted cells and "
+            'shadows are rough. Set period.step to "1h" or less.'
+        )
+    return replace(steps, warnings=(*notes, *steps.warnings))
+
+
+def _in_zone(time: datetime, zone: tzinfo) -> datetime:
+    return time if time.tzinfo else time.replace(tzinfo=zone)
+
+
+def _clock_change(key: str, time: datetime | None, zone: tzinfo) -> str | None:
+    if time is None or time.tzinfo:
+        return None
+    if time.replace(tzinfo=zone).utcoffset() == time.replace(tzinfo=zone, fold=1).utcoffset():
+        return None
+    return (
+        f"period.{key} falls in a change of the clocks, and is read as "
+        f"{time.replace(tzinfo=zone).isoformat()}. Write it with an offset to choose."
+    )
+
+
+def _span(first: float, last: float, zone: tzinfo) -> str:
+    return " to ".join(f"{datetime.fromtimestamp(t, zone):%Y-%m-%d %H:%M}" for t in (first, last))
+
+
+def _under_a_clear_sky(
+    scene: Scene, start: datetime | None, end: datetime | None, zone: tzinfo
+) -> Steps:
+    whole = bool(start and end)
+    if start:
+        end = end or start + timedelta(days=1)
+    elif end:
+        start = end - timedelta(days=1)
+    else:
+        start, end = (datetime(_CLEAR_SKY_YEAR + i, 1, 1, tzinfo=zone) for i in (0, 1))
+    first, last = start.timestamp(), end.timestamp()
+    steps = _evenly(scene, first, last, scene.period.seconds or HOUR)
+    note = (
+        f"The clear sky runs from {_span(first, last, zone)}. "
+        "Give period.start and period.end to choose another time."
+    )
+    return steps if whole else replace(steps, warnings=(note,))
+
+
+def _evenly(scene: Scene, start: float, end: float, step: float) -> Steps:
+    """Steps of one length; the last is cut short at the end."""
+    count = max(int(np.ceil((end - start) / step - 1e-6)), 1)
+    if count > MOST_STEPS:
+        raise InputError(
+            f"the period has {count:,} steps, and the limit is {MOST_STEPS:,}",
+            "Take longer steps or a shorter period",
+            scene.where("period", "step"),
+        )
+    edges = np.minimum(start + step * np.arange(count + 1), end)
+    return Steps((edges[:-1] + edges[1:]) / 2.0, np.diff(edges), False, edges)
+
+
+def _in_the_weather(
+    scene: Scene, weather: WeatherData, begin: datetime | None, until: datetime | None, zone: tzinfo
+) -> Steps:
+    rows, spacing = row_seconds(weather), weather.step.total_seconds()
+    first = rows[0] - spacing / 2.0
+    if weather.instant:
+        first = rows[0] - (rows[0] + weather.table.index[0].utcoffset().total_seconds()) % spacing
+    last = first + spacing + (rows[-1] - rows[0])
+    start, end = begin.timestamp() if begin else first, until.timestamp() if until else last
+
+    slack = spacing / 2.0
+    early = start < first - slack or start >= last
+    if early or end > last + slack or end <= first:
+        asked = _span(start, end, zone) if begin and until else f"{begin or until:%Y-%m-%d %H:%M}"
+        raise InputError(
+            f"the period ({asked}) reaches outside the weather, which runs from "
+            f"{_span(first, last, zone)} ({zone})",
+            "Choose a period within it, or other weather",
+            scene.where("period", "start" if early else "end"),
+        )
+
+    step = scene.period.seconds
+    inside = rows[np.searchsorted(rows, start) : np.searchsorted(rows, end)]
+    aligned = all(abs((t - first + slack) % spacing - slack) < 1e-3 for t in (start, end))
+    if step and not (step == spacing and (aligned or weather.instant) and len(inside)):
+        return _evenly(scene, start, end, step)
+    if not len(inside):
+        raise InputError(
+            f"no row of the weather lies in the period ({_span(start, end, zone)})",
+            'Choose a longer period, or shorter steps with step = "1min"',
+            scene.where("period"),
+        )
+    notes = []
+    if not aligned and not weather.instant:
+        notes.append(
+            "The period does not start and end between rows of the weather, so "
+            f"{_span(inside[0] - slack, inside[-1] + slack, zone)} is simulated. "
+            "Set period.step to cut the rows."
+        )
+    return Steps(inside, np.full(len(inside), spacing), weather.instant, None, tuple(notes))
