@@ -31,7 +31,7 @@ def exact_lit_share(triangles, cells, sun):
             for corners, heights in zip(flat[near], local[near, :, 2] - 1e-6, strict=True)
         ]
         cell = shapely.Polygon(outline)
-        shade = shapely.union_all([cell.intersection(s) for s in shadows if s.area > 0], 1e-9)
+        shade = shapely.union_all([cell.intersection(s) for s in shadows if s.area > 0])
         lit[row] = 1 - shade.area / cell.area
     return lit
 

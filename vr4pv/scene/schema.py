@@ -1,7 +1,6 @@
 """The whole scene."""
 
 from collections import Counter
-from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,8 +10,11 @@ from vr4pv.scene.cells import CellGroup
 from vr4pv.scene.electrical import Electrical
 from vr4pv.scene.objects import Object
 from vr4pv.scene.physics import Physics
+from vr4pv.scene.places import Source, key_name
 from vr4pv.scene.site import Horizon, Period, Site
 from vr4pv.scene.weather import Weather
+
+FORMAT = 1
 
 
 class Scene(Electrical):
@@ -35,7 +37,7 @@ class Scene(Electrical):
     cells: list[CellGroup] = []
     """The groups of cells."""
 
-    _path: Path | None = PrivateAttr(default=None)
+    _source: Source | None = PrivateAttr(default=None)
 
     @field_validator("weather", mode="before")
     @classmethod
@@ -52,4 +54,9 @@ class Scene(Electrical):
 
     def where(self, *keys: str | int) -> str:
         """A key's place for a message, as `where("objects", 0, "model")`: file, line and key."""
-        return ".".join(map(str, keys))
+        return self._source.place(keys) if self._source else key_name(keys)
+
+    @property
+    def title(self) -> str:
+        """The scene file's name, less its suffix."""
+        return self._source.path.stem if self._source else "scene"

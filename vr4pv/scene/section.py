@@ -1,5 +1,6 @@
 """What every table of the scene file shares."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -29,8 +30,16 @@ class Section(BaseModel):
 
 
 def _beside_scene(path: Path, info: ValidationInfo) -> Path:
-    folder = (info.context or {}).get("folder", Path.cwd())
-    return Path(folder) / path.expanduser()
+    if not str(path).replace("\xa0", " ").isprintable():
+        raise ValueError(
+            "a backslash between double quotes starts an escape, such as \\t or \\n. "
+            "Write the path with forward slashes, or put it between single quotes"
+        )
+    folder = Path((info.context or {}).get("folder", Path.cwd()))
+    if not os.path.lexists(folder / path):
+        # A scene written on Windows opens elsewhere too.
+        path = Path(str(path).replace("\\", "/"))
+    return folder / path.expanduser()
 
 
 File = Annotated[Path, AfterValidator(_beside_scene)]

@@ -1,0 +1,37 @@
+"""The `vr4pv` command."""
+
+import importlib
+import signal
+import sys
+
+import typer
+
+from vr4pv.errors import InputError
+
+COMMANDS = ("demo", "run")
+"""Each is a module of this package with a function of the same name."""
+
+
+def build_app() -> typer.Typer:
+    # Plain help, because Rich's takes longer to import than all the rest of `--help`.
+    app = typer.Typer(
+        help="Simulate solar cells on products, buildings and vehicles. Start with `vr4pv demo`.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in COMMANDS:
+        app.command(name)(getattr(importlib.import_module(f"vr4pv.cli.{name}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A user's mistake ends with one message and status 2."""
+    # Unwind on a polite kill too, so that unfinished files are removed.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        build_app()(arguments, prog_name="vr4pv")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,42 @@
+"""`vr4pv run`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+
+
+def run(
+    scene: Annotated[Path, Argument(metavar="SCENE", help="The scene file.")],
+    out: Out = Path("results"),
+    per_cell: Annotated[
+        bool, Option("--per-cell", help="Also write every cell at every step: cell_steps.csv.")
+    ] = False,
+    curve: Annotated[
+        list[str] | None,
+        Option(metavar="TIME", help="Also write the I-V curves at this time; it can be repeated."),
+    ] = None,
+) -> None:
+    """Simulate a scene: the light and power of each cell, and what the product delivers."""
+    from vr4pv.cli.summary import print_summary
+    from vr4pv.cli.terminal import progress_bar
+    from vr4pv.output.atomic import replacing_files
+    from vr4pv.output.results import CELL_STEPS, OPTIONAL_FILES, write_files
+    from vr4pv.output.tables import write_csv
+    from vr4pv.scene.reading import load_scene
+    from vr4pv.simulation import run as running
+    from vr4pv.simulation.memo import Memo
+    from vr4pv.simulation.pipeline import Simulation
+
+    loaded = load_scene(scene)
+    with progress_bar("Simulating") as progress, Memo() as memo:
+        simulation = Simulation(loaded, memo)
+        running.check_runnable(simulation)
+        with replacing_files(out, OPTIONAL_FILES) as draft:
+            rows = partial(write_csv, path=draft / CELL_STEPS, append=True) if per_cell else None
+            result = running.run(simulation, progress, rows, curve or ())
+            write_files(result, draft)
+    print_summary(loaded.title, result.summary, out)

@@ -1,0 +1,33 @@
+"""What commands show in the terminal: progress, warnings and tables."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A function that takes the share done. The bar shows only in a terminal, and then goes."""
+    console = Console(stderr=True)
+    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda share: bar.update(task, total=1.0, completed=share)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for text in warnings:
+        print(f"Warning: {text}", file=sys.stderr)
+
+
+def print_rows(rows: Iterable[tuple[str, str]]) -> None:
+    """Labels and values, in two columns."""
+    rows = list(rows)
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        print(f"  {label:<{width}}  {value}")

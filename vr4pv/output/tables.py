@@ -1,0 +1,47 @@
+"""Tables as CSV files that a spreadsheet opens safely."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_AT_ONCE = 50_000
+
+
+def write_csv(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
+    """Write the columns, with times in ISO 8601. Text that would start a formula gets a `'`."""
+    with path.open("a" if append else "w", encoding="utf-8", newline="") as file:
+        fresh = file.tell() == 0
+        for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+            rows = frame.iloc[start : start + _ROWS_AT_ONCE]
+            table = pd.DataFrame({_escaped(name): _printable(rows[name]) for name in rows})
+            table.to_csv(file, index=False, header=fresh and not start, lineterminator="\n")
+
+
+def iso_times(times: pd.DatetimeIndex) -> list[str]:
+    """Zoned times as ISO 8601 with an offset; all have a fraction of a second, or none."""
+    local = times.tz_localize(None)
+    minutes = (local - times.tz_convert(None)) // pd.Timedelta(minutes=1)
+    unit: Any = "ms" if times.microsecond.to_numpy().any() else "s"
+    offsets = {
+        m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in set(minutes)
+    }
+    stamps = np.datetime_as_string(local.to_numpy(), unit=unit).tolist()
+    return [stamp + offsets[m] for stamp, m in zip(stamps, minutes.tolist(), strict=True)]
+
+
+def _printable(column: pd.Series) -> Any:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy()
+    if pd.api.types.is_object_dtype(column):
+        return [_escaped(value) for value in column]
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return np.array(iso_times(pd.DatetimeIndex(values)), dtype=object)[codes]
+    return np.array([_escaped(value) for value in values], dtype=object)[codes]
+
+
+def _escaped(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

@@ -1,0 +1,153 @@
+"""The one pipeline, which the command line, Python, the studio and the studies all call."""
+
+from collections.abc import Iterator
+from datetime import tzinfo
+from functools import cached_property
+
+from vr4pv.errors import InputError
+from vr4pv.light.options import Covers, LightOptions
+from vr4pv.readers.weather.data import WeatherData
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.assembly import NO_OBJECT, Assembly, assemble, load_shapes
+from vr4pv.simulation.climate import Climate, build_climate
+from vr4pv.simulation.exposure import Exposure, Illumination, expose
+from vr4pv.simulation.horizon import load_horizon
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.plant import Plant
+from vr4pv.simulation.rig import Rig
+from vr4pv.simulation.shapes import Shape
+from vr4pv.simulation.tally import Chunk
+from vr4pv.simulation.warming import Warming
+from vr4pv.simulation.weather import load_weather, scene_zone
+from vr4pv.simulation.world import Receivers
+from vr4pv.sky.horizon import HorizonMask
+
+
+class Simulation:
+    """A scene's stages, each built when first needed, or taken from `memo` if unchanged.
+
+    The scene must not change while this is in use: make another, with the same memo.
+    """
+
+    def __init__(self, scene: Scene, memo: Memo) -> None:
+        self.scene = scene
+        self.memo = memo
+
+    @cached_property
+    def weather(self) -> WeatherData | None:
+        """None under a clear sky."""
+        scene = self.scene
+        if scene.weather is None:
+            mend = 'Add a [weather] table with `file = "..."`, or with `clear_sky = true`'
+            raise InputError("the scene has no weather", mend, scene.where())
+        inputs = (scene.weather, scene.site, scene.period)
+        return self.memo.get("weather", inputs, lambda: load_weather(scene))
+
+    @cached_property
+    def zone(self) -> tzinfo:
+        return scene_zone(self.scene, self.weather)
+
+    @cached_property
+    def shapes(self) -> tuple[Shape, ...]:
+        return load_shapes(self.scene, self.memo)
+
+    @cached_property
+    def rig(self) -> Rig:
+        scene = self.scene
+        carriers = [group.on for group in scene.cells]
+        inputs = (scene.objects, scene.site, scene.period, carriers, self.shapes, str(self.zone))
+        return self.memo.get("rig", inputs, lambda: Rig(scene, self.shapes, self.zone))
+
+    @cached_property
+    def climate(self) -> Climate:
+        scene, locate = self.scene, self.rig.locate
+        inputs = (self.weather, scene.weather, scene.site, scene.period, scene.physics)
+        return self.memo.get(
+            "climate",
+            (inputs, locate and self.rig),
+            lambda: build_climate(scene, self.weather, locate),
+        )
+
+    @cached_property
+    def horizon(self) -> HorizonMask | None:
+        inputs = (self.scene.horizon, self.scene.site)
+        return self.memo.get("horizon", inputs, lambda: load_horizon(self.scene))
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        return assemble(self.scene, self.shapes, self.memo)
+
+    @cached_property
+    def plant(self) -> Plant:
+        return Plant(self.scene, self.assembly.kinds, self.assembly.counts)
+
+    @cached_property
+    def illumination(self) -> Illumination:
+        """Of the scene's own cells."""
+        assembly, rig = self.assembly, self.rig
+        covers = [
+            [kind.a_r for kind in assembly.kinds],
+            [group.soiling for group in self.scene.cells],
+            [kind.bifaciality for kind in assembly.kinds],
+        ]
+        geometry = (self.shapes, assembly.groups, assembly.carriers, self.horizon)
+        poses = (rig.body_of.tolist(), rig.body_from_object.tolist(), rig.ground)
+        receivers = Receivers(
+            assembly.cells, assembly.carrier, Covers(*map(assembly.per_cell, covers))
+        )
+        inputs = (geometry, poses, covers, self._light_settings())
+        return self.memo.get("illumination", inputs, lambda: self.illuminate(receivers))
+
+    def illuminate(self, receivers: Receivers) -> Illumination:
+        """For a study's own sensors in this scene. The caller closes it."""
+        shadows, options, albedos = self._light_settings()
+        return Illumination(
+            self.assembly,
+            self.rig,
+            receivers,
+            self.horizon,
+            shadows,
+            LightOptions(*options),
+            albedos,
+        )
+
+    def _light_settings(self) -> tuple[str, tuple[int, bool, bool, bool], tuple[float, float]]:
+        physics, albedo = self.scene.physics, self.climate.sky.albedo
+        iam = physics.iam != "none"
+        options = (physics.samples, physics.diffuse_shading, physics.reflections, iam)
+        return physics.shadows, options, (float(albedo.min()), float(albedo.max()))
+
+    def exposures(
+        self, illumination: Illumination | None = None, steps: slice = slice(None)
+    ) -> Iterator[Exposure]:
+        """The light at these steps, on the scene's cells or on a study's sensors."""
+        return expose(illumination or self.illumination, self.climate, self.rig, steps)
+
+    def chunks(self, steps: slice = slice(None)) -> Iterator[Chunk]:
+        """Light, temperature and power at these steps."""
+        warming = Warming(self.scene, self.assembly, self.climate, self.illumination.body)
+        for exposure in self.exposures(steps=steps):
+            temp_cell = warming(exposure)
+            effective = exposure.light.effective_irradiance
+            yield Chunk(
+                exposure, temp_cell, self.plant.deliver(effective, temp_cell[exposure.bright])
+            )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What the stages assumed or doubt. Asking builds them all, so mistakes show early."""
+        stages = (self.weather, self.climate, self.horizon, self.assembly, self.rig, self.plant)
+        said = [text for stage in stages if stage is not None for text in stage.warnings]
+        said += self.rig.check(self.climate)
+        if self.rig.moving and self.climate.wind_direction is None and self._travels():
+            said.append(
+                "The weather gives no wind direction, so for the cells' temperature the wind is "
+                "taken to blow across their course."
+            )
+        return tuple(dict.fromkeys(said))
+
+    def _travels(self) -> bool:
+        seconds, duration = self.climate.seconds, self.climate.duration
+        carriers = set(self.assembly.carriers) - {NO_OBJECT}
+        speeds = (self.rig.speed(seconds, index, duration) for index in carriers)
+        return any((speed * self.climate.wind_speed > 0.1).any() for speed in speeds)

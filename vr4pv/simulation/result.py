@@ -1,0 +1,38 @@
+"""What a run gives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.assembly import Assembly
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """What was simulated, for the report to show."""
+
+    scene: Scene
+    assembly: Assembly
+    world_from_object: Array
+    """`[object, 4, 4]`, at the brightest step."""
+    ground: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The tables of a run. Each matches the file of its name that `vr4pv run` writes."""
+
+    summary: dict[str, Any]
+    """Totals, the energy balance and the warnings."""
+    timeseries: pd.DataFrame = field(repr=False)
+    """A row for each step."""
+    cells: pd.DataFrame = field(repr=False)
+    """A row for each cell."""
+    cell_steps: pd.DataFrame | None = field(repr=False)
+    """A row for each cell at each step, if `per_cell` was set."""
+    curves: pd.DataFrame | None = field(repr=False)
+    """The I–V curves at the times of `curves_at`."""
+    _inputs: Inputs = field(repr=False)

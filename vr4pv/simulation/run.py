@@ -1,0 +1,87 @@
+"""A whole run: from a scene to its `Result`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.errors import InputError
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.curves import curve_steps, curves
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.result import Result
+from vr4pv.simulation.summing import summarize
+from vr4pv.simulation.tally import Chunk, Tally
+
+Progress = Callable[[float], None]
+"""Hears the share of the work that is done. It may raise, to stop the work."""
+
+
+def simulate(
+    scene: Scene,
+    *,
+    per_cell: bool = False,
+    curves_at: Iterable[str | datetime] = (),
+    progress: Progress | None = None,
+) -> Result:
+    """What each cell receives and what the product delivers, over the scene's period.
+
+    `per_cell` keeps every cell's values at every step, in `Result.cell_steps`. `curves_at` are
+    times at which the strings' I–V curves are wanted. `progress` is called with the share done.
+    Raises `InputError` for a mistake in the scene or its files. Assumptions and doubts are in
+    `summary["warnings"]`.
+    """
+    if not isinstance(scene, Scene):
+        raise TypeError("simulate takes a Scene: read a scene file with load_scene(path)")
+    pieces: list[pd.DataFrame] = []
+    with Memo() as memo:
+        sink = pieces.append if per_cell else None
+        result = run(Simulation(scene, memo), progress, sink, curves_at)
+    return replace(result, cell_steps=pd.concat(pieces, ignore_index=True)) if pieces else result
+
+
+def run(
+    simulation: Simulation,
+    progress: Progress | None = None,
+    cell_steps: Callable[[pd.DataFrame], object] | None = None,
+    curves_at: Iterable[str | datetime] = (),
+) -> Result:
+    """Run the whole period. `cell_steps` is handed the rows of that table as they come."""
+    check_runnable(simulation)
+    wanted = curve_steps(simulation, curves_at)
+    steps = len(simulation.climate.seconds)
+    tally = Tally(steps, simulation.assembly.cells.area)
+    drawn: list[pd.DataFrame] = []
+    for chunk in simulation.chunks():
+        tally.add(chunk)
+        drawn += curves(simulation, chunk, wanted)
+        if cell_steps:
+            cell_steps(cell_step_rows(simulation, chunk))
+        if progress:
+            progress(chunk.exposure.steps.stop / steps)
+    result = summarize(simulation, tally)
+    return replace(result, curves=pd.concat(drawn, ignore_index=True)) if drawn else result
+
+
+def check_runnable(simulation: Simulation) -> None:
+    """Raise any mistake in the scene before the long work starts."""
+    scene = simulation.scene
+    if not scene.cells:
+        mend = "Add a [[cells]] table, or place cells with `vr4pv view`"
+        raise InputError("the scene has no cells", mend, scene.where())
+    if not len(simulation.assembly.cells):
+        why = " ".join(text for group in simulation.assembly.groups for text in group.warnings)
+        mend = why or "Check the model's units, and where the cells are put"
+        raise InputError("not one cell could be placed", mend, scene.where("cells", 0))
+    _ = simulation.warnings
+
+
+def cell_step_rows(simulation: Simulation, chunk: Chunk) -> pd.DataFrame:
+    """A chunk's rows of `cell_steps.csv`: step by step, and within a step cell by cell."""
+    names, time = simulation.assembly.names, simulation.climate.time[chunk.exposure.steps]
+    cell = pd.Categorical.from_codes(np.tile(np.arange(len(names)), len(time)), pd.Index(names))
+    values = {name: array.ravel() for name, array in chunk.cell_steps().items()}
+    return pd.DataFrame({"time": time.repeat(len(names)), "cell": cell, **values})

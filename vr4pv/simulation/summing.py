@@ -1,0 +1,136 @@
+"""From a finished run's tally to its tables and summary."""
+
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.simulation.assembly import NO_OBJECT
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.result import Inputs, Result
+from vr4pv.simulation.tally import Tally
+
+RESULT_FORMAT = 1
+_AC_LOSSES = ("clipping", "inverter")
+
+
+def summarize(simulation: Simulation, tally: Tally) -> Result:
+    """The result of a run whose every step is in `tally`."""
+    scene, climate, assembly, rig = (
+        simulation.scene,
+        simulation.climate,
+        simulation.assembly,
+        simulation.rig,
+    )
+    peak_power = assembly.per_cell([kind.peak_power for kind in assembly.kinds])
+    motion = _motion_columns(simulation)
+    outcome = simulation.plant.finish(
+        tally.series,
+        climate.seconds,
+        climate.duration,
+        simulation.zone,
+        motion.get("speed"),
+        tally.reverse_heat,
+        assembly.names,
+    )
+    weather = {
+        "time": climate.time,
+        "solar_elevation": climate.solar_elevation,
+        "solar_azimuth": climate.solar_azimuth,
+        "ghi": climate.sky.ghi,
+        "dni": climate.sky.dni,
+        "dhi": climate.sky.dhi,
+        "temp_air": climate.temp_air,
+        "wind_speed": climate.wind_speed,
+    }
+    timeseries = pd.DataFrame(weather | tally.series | outcome.columns | motion, copy=False)
+    summary = _totals(simulation, tally, peak_power) | outcome.summary
+    summary["shadows"] = engine = simulation.illumination.engine_name(climate.time[0].month)
+    summary["warnings"] = [*simulation.warnings, *outcome.warnings]
+    if scene.physics.shadows not in ("auto", engine):
+        said = f"The engine '{scene.physics.shadows}' cannot run here, so '{engine}' was used."
+        summary["warnings"].append(f"{said} `vr4pv benchmark` says what is missing.")
+    brightest = [int(np.argmax(tally.series["poa_global"]))]
+    poses = rig.poses(climate.seconds[brightest], climate.sky.sun[brightest])
+    world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
+    inputs = Inputs(scene, assembly, world_from_object, float(poses.ground[0]))
+    return Result(summary, timeseries, _cells(simulation, tally, peak_power), None, None, inputs)
+
+
+def _motion_columns(simulation: Simulation) -> dict[str, Array]:
+    """Of the first moving object that carries cells, or else of the first that moves."""
+    rig, climate = simulation.rig, simulation.climate
+    carriers = [index for index in simulation.assembly.carriers if index != NO_OBJECT]
+    for index in (*carriers, *range(len(rig.body_of))):
+        if rig.body_of[index] or simulation.scene.objects[index].motion:
+            duration = None if climate.instant else climate.duration
+            return rig.columns(climate.seconds, climate.sky.sun, index, duration)
+    return {}
+
+
+def _totals(simulation: Simulation, tally: Tally, peak_power: Array) -> dict[str, Any]:
+    climate, assembly = simulation.climate, simulation.assembly
+    hours, area = climate.duration / 3600.0, assembly.cells.area
+    energy = float(hours @ tally.series["power_w"])
+    rated = float(peak_power @ tally.sums["poa_global"]) / 1000.0
+    balance = {cause: float(part.sum()) for cause, part in tally.balance(peak_power).items()}
+    losses = {cause: 0.0 - lost for cause, lost in tally.losses.items()}
+    ac_losses = {cause: losses.pop(cause) for cause in _AC_LOSSES if cause in losses}
+    half = pd.to_timedelta(climate.duration[[0, -1]] / 2, unit="s")
+    totals = {
+        "format": RESULT_FORMAT,
+        "version": version("vr4pv"),
+        "energy_wh": energy,
+        "energy_ideal_wh": float(hours @ tally.series["power_ideal_w"]),
+        "peak_power_w": float(peak_power.sum()),
+        "max_power_w": float(tally.series["power_w"].max()),
+        "specific_yield_kwh_kwp": energy / float(peak_power.sum()),
+        "performance_ratio": energy / rated if rated > 0.0 else None,
+        "irradiation_kwh_m2": float(hours @ tally.series["poa_global"]) / 1000.0,
+        "ghi_kwh_m2": float(hours @ climate.sky.ghi) / 1000.0,
+        "start": (climate.time[0] - half[0]).isoformat(),
+        "end": (climate.time[-1] + half[1]).isoformat(),
+        "steps": len(hours),
+        "step_s": float(np.median(climate.duration)),
+        "latitude": float(climate.latitude),
+        "longitude": float(climate.longitude),
+        "cells": len(area),
+        "cells_unplaced": sum(group.unplaced for group in assembly.groups),
+        "area_m2": float(area.sum()),
+        "standoff_max_mm": float(_standoff_mm(simulation).max()),
+        "balance_wh": balance | losses,
+    }
+    if ac_losses:
+        totals["balance_ac_wh"] = {"dc": energy, **ac_losses}
+    return totals
+
+
+def _standoff_mm(simulation: Simulation) -> Array:
+    return 1000.0 * np.concatenate([group.standoff for group in simulation.assembly.groups])
+
+
+def _cells(simulation: Simulation, tally: Tally, peak_power: Array) -> pd.DataFrame:
+    assembly, sums = simulation.assembly, tally.sums
+    cells = assembly.cells
+    return pd.DataFrame(
+        {
+            "cell": assembly.names,
+            **dict(zip("xyz", cells.center.T, strict=True)),
+            **dict(zip(("tilt", "azimuth", "spin"), cells.angles(), strict=True)),
+            "area_m2": cells.area,
+            "standoff_mm": _standoff_mm(simulation),
+            "peak_power_w": peak_power,
+            "irradiation_kwh_m2": sums["poa_global"] / 1000.0,
+            "direct_kwh_m2": sums["poa_direct"] / 1000.0,
+            "sky_diffuse_kwh_m2": sums["poa_sky_diffuse"] / 1000.0,
+            "reflected_kwh_m2": sums["poa_reflected"] / 1000.0,
+            "effective_kwh_m2": sums["effective_irradiance"] / 1000.0,
+            "energy_wh": sums["power"],
+            "energy_ideal_wh": sums["ideal"],
+            "temp_cell_max": tally.hottest,
+            "reverse_heat_w": tally.reverse_heat,
+            **{f"balance_{cause}_wh": part for cause, part in tally.balance(peak_power).items()},
+        }
+    )

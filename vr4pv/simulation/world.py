@@ -1,0 +1,54 @@
+"""Objects and cells gathered into rigid bodies, as the shadows and the light need them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices
+from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.frames import move
+from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.light.options import Covers
+from vr4pv.simulation.assembly import NO_OBJECT, Assembly
+from vr4pv.simulation.rig import Rig
+
+CELL_REFLECTANCE = 0.05
+"""Of a cell or module, front and back, for the light that it throws on others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Receivers:
+    """Cells whose light is wanted: the scene's own, or a study's sensors."""
+
+    cells: Cells
+    """Each in the frame of its carrier."""
+    carrier: Indices
+    """`[cell]`: an object, or `NO_OBJECT` for the world."""
+    covers: Covers
+
+
+def bodies(assembly: Assembly, rig: Rig, month: int) -> list[Surfaces]:
+    """Each body's objects as they are in that month, with the cells that they carry."""
+    pieces = list(enumerate(shape.surfaces(month) for shape in assembly.shapes))
+    pieces += [
+        (carrier, Surfaces.of(group.panels, CELL_REFLECTANCE))
+        for carrier, group in zip(assembly.carriers, assembly.groups, strict=True)
+        if carrier != NO_OBJECT
+    ]
+    return [
+        Surfaces.joined(
+            [
+                replace(piece, triangles=move(rig.body_from_object[index], piece.triangles))
+                for index, piece in pieces
+                if rig.body_of[index] == body
+            ]
+        )
+        for body in range(rig.bodies)
+    ]
+
+
+def mounts(carrier: Indices, rig: Rig) -> tuple[Indices, Array]:
+    """For objects or `NO_OBJECT`: the body that each is part of, and `body_from_object`."""
+    # NO_OBJECT is −1, so it picks the row that is appended for the world.
+    body_from_object = np.concatenate([rig.body_from_object, np.eye(4)[None]])
+    return np.append(rig.body_of, 0)[carrier], body_from_object[carrier]
