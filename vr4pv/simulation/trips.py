@@ -143,7 +143,7 @@ def _recorded(
     fixes, gaps = gps.with_pauses(gps.smoothed(fixes, noise))
     if len(gaps):
         notes.append(
-            f"the recording pauses and resumes elsewhere ({len(gaps)} times, up to "
+            f"the recording pauses and resumes elsewhere (pauses: {len(gaps)}, up to "
             f"{gaps.max():.0f} m away), so the object waits, then goes straight there"
         )
     return *gps.with_stops(fixes, noise), noise

@@ -47,6 +47,14 @@ def test_the_mean_over_a_turn_within_a_step_is_its_integral():
     assert means(northness, step, weight)[0] == pytest.approx(expected, rel=1e-4)
 
 
+def test_changes_of_speed_are_sampled_even_on_a_straight_open_road():
+    place = np.outer([0, 2000, 32_000, 34_000], [0, 1, 0])
+    drive = path(MIDNIGHT + 1200.0 * np.arange(4), place, np.zeros((4, 3)), place)
+    step, seconds, weight = Sampler([drive], [], 1, False)(*steps(1))
+    drag = means(drive.rate(seconds, "distance")[0] ** 3, step, weight)[0]
+    assert drag == pytest.approx((25**3 + 2 * (5 / 3) ** 3) / 3, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("timeline", "cycles", "passing", "duration"),
     [

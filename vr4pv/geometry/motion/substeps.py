@@ -1,12 +1,13 @@
 """Samples within long steps, whose weighted mean is the mean over the step."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.motion.joints import Spin
-from vr4pv.geometry.motion.timeline import Timeline
+from vr4pv.geometry.motion.timeline import Timeline, running_total
 from vr4pv.geometry.motion.waves import Sea
 
 SHORTEST = 1.0
@@ -15,6 +16,8 @@ TURN = 2.0
 """The turn [°] that earns a sample."""
 STRIDE = 0.5
 """The travel [m] that earns a sample, where there is something to pass."""
+SURGE = 0.5
+"""The change of speed [m/s] that earns a sample, for the wind and the load."""
 BUDGET = 40_000
 """About how many samples all the keyframes, tracks and schedules of a run may earn."""
 PHASES = 7
@@ -36,7 +39,8 @@ class Sampler:
         days: float,
         passing: bool,
     ) -> None:
-        self._timelines, self._cycles, self._passing = timelines, cycles, passing
+        self._timelines = [_with_earnings(timeline, passing) for timeline in timelines]
+        self._cycles = cycles
         busy = 0.0
         for timeline in timelines:
             legs = np.diff(timeline.values["distance"] + timeline.values["turned"]) > 0.0
@@ -47,7 +51,8 @@ class Sampler:
         """Each sample's step, time and weight [s], in order, for steps about these middles."""
         step, start, length = self._pieces(seconds, duration)
         divided = duration[step] > SHORTEST
-        wanted = np.ceil(self._change(start, start + length) - 1e-6)
+        earned = sum(line.gained("earned", start, start + length) for line in self._timelines)
+        wanted = np.ceil(earned - 1e-6)
         allowed = np.minimum(np.maximum(8.0, length / self._spacing), length / SHORTEST)
         count = np.maximum(np.minimum(wanted, np.round(allowed)), 1.0)
         sparse = divided & (wanted > count) & (length > 1.5 * SHORTEST * count)
@@ -77,15 +82,6 @@ class Sampler:
         order = np.lexsort((times, piece)) if np.any(beat >= 0) else slice(None)
         return step[piece], times[order], width
 
-    def _change(self, start: Array, end: Array) -> Array:
-        """The samples that the timelines earn between these times."""
-        change = np.zeros(len(start))
-        for timeline in self._timelines:
-            change += timeline.gained("turned", start, end) / TURN
-            if self._passing:
-                change += timeline.gained("distance", start, end) / STRIDE
-        return change
-
     def _pieces(self, seconds: Array, duration: Array) -> tuple[Indices, Array, Array]:
         """The step, start and length of the pieces that lie between starts and stops."""
         start, end = seconds - duration / 2.0, seconds + duration / 2.0
@@ -107,6 +103,17 @@ class Sampler:
             rank == cuts[step], duration[step], edges[first[step] + rank] - start[step]
         )
         return step, start[step] + left, right - left
+
+
+def _with_earnings(timeline: Timeline, passing: bool) -> Timeline:
+    """The timeline with `earned`, the running count of the samples that its changes call for."""
+    distance, turned = timeline.values["distance"], timeline.values["turned"]
+    speed = np.diff(distance) / np.diff(timeline.seconds)
+    speed = np.concatenate([speed[:1], speed, speed[-1:]])
+    # A change of speed counts for the faster of its two legs, so that a rest earns nothing.
+    surge = np.maximum(speed[1:-1] - speed[:-2], 0.0) + np.maximum(speed[1:-1] - speed[2:], 0.0)
+    earned = turned / TURN + passing * distance / STRIDE + running_total(surge) / SURGE
+    return replace(timeline, values=timeline.values | {"earned": earned})
 
 
 def _scatter(seconds: Array) -> Array:

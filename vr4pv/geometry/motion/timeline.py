@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -75,9 +76,15 @@ class Timeline:
         return days[last], self.seconds[0] + (seconds - departures[last])
 
     def _departures(self, start: float, end: float, zone: tzinfo) -> tuple[Indices, Array]:
-        first = self.seconds[0]
-        days = np.arange(int((start - first) // DAY) - 1, int((end - first) // DAY) + 2)
-        return days, unix_seconds(wall_clock(first, zone) + pd.to_timedelta(days, unit="D"), zone)
+        first = float(self.seconds[0])
+        return _daily(first, int((start - first) // DAY) - 1, int((end - first) // DAY) + 2, zone)
+
+
+@lru_cache(maxsize=16)
+def _daily(moment: float, first: int, past: int, zone: tzinfo) -> tuple[Indices, Array]:
+    """A range of days from a moment, and when the clock shows its time on each."""
+    days = np.arange(first, past)
+    return days, unix_seconds(wall_clock(moment, zone) + pd.to_timedelta(days, unit="D"), zone)
 
 
 def running_total(legs: Array) -> Array:
