@@ -1,10 +1,16 @@
 """Flat cells in space."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.geometry.frames import azimuth_elevation, direction, move, turn
+
+_LEVEL = 1e-7
+"""A normal this near the vertical has no azimuth of its own."""
 
 
 def rectangle(width: float, height: float) -> Array:
@@ -16,6 +22,43 @@ def polygon_area(outline: Array) -> float:
     """The area inside an outline `[corner, 2]`; positive if it runs anticlockwise."""
     x, y = outline.T
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def triangulate(outline: Array) -> Indices:
+    """Corner numbers `[triangle, 3]` that tile an anticlockwise outline, by clipping its ears."""
+    ring = list(range(len(outline)))
+    ears = []
+    while len(ring) > 3:
+        candidates = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
+        ear = next((ear for ear in candidates if _is_ear(outline, ear, ring)), candidates[0])
+        ears.append(ear)
+        ring.remove(ear[1])
+    return np.array([*ears, ring])
+
+
+def _is_ear(outline: Array, ear: tuple[int, int, int], ring: list[int]) -> bool:
+    corners = outline[list(ear)]
+    edges = np.roll(corners, -1, axis=0) - corners
+    others = outline[[corner for corner in ring if corner not in ear], None] - corners
+    inside = edges[:, 0] * others[..., 1] - edges[:, 1] * others[..., 0] >= 0.0
+    return polygon_area(corners) > 0.0 and not inside.all(axis=1).any()
+
+
+def spun(normal: Array, right: Array, spin: ArrayLike) -> Array:
+    """`right` `[..., 3]` turned about `normal` by `spin` [°], anticlockwise seen from the front."""
+    angle = np.radians(spin)[..., None]
+    return np.cos(angle) * right + np.sin(angle) * np.cross(normal, right)
+
+
+def level_edge(normal: Array) -> Array:
+    """The level direction `[..., 3]` to the right of a cell's front; x for a level cell."""
+    return direction(_facing(normal)[1] - 90.0, 0.0)
+
+
+def _facing(normal: Array) -> tuple[Array, Array]:
+    azimuth, elevation = azimuth_elevation(normal)
+    level = np.hypot(normal[..., 0], normal[..., 1]) < _LEVEL
+    return 90.0 - elevation, np.where(level, 180.0, azimuth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +75,79 @@ class Cells:
     """`[cell]`, into `outlines`."""
     outlines: tuple[Array, ...]
     """Each `[corner, 2]` [m], anticlockwise seen from the front; it may be concave."""
+
+    @classmethod
+    def alike(cls, center: Array, normal: Array, right: Array, outline: Array) -> "Cells":
+        """Cells that share one outline."""
+        return cls(center, normal, right, np.zeros(len(center), dtype=np.int32), (outline,))
+
+    @classmethod
+    def posed(
+        cls,
+        center: ArrayLike,
+        tilt: ArrayLike,
+        azimuth: ArrayLike,
+        spin: ArrayLike,
+        outline: Array,
+    ) -> "Cells":
+        """Cells from their centres and angles [°]. With no spin the width is the level edge."""
+        center = np.asarray(center, dtype=float).reshape(-1, 3)
+        ones = np.ones(len(center))
+        azimuth = ones * np.asarray(azimuth)
+        normal = direction(azimuth, 90.0 - np.asarray(tilt))
+        right = spun(normal, direction(azimuth - 90.0, 0.0), ones * np.asarray(spin))
+        return cls.alike(center, normal, right, outline)
+
+    @classmethod
+    def joined(cls, groups: Sequence["Cells"]) -> "Cells":
+        """The cells of all the groups, in order."""
+        none = np.empty((0, 3))
+        first = np.cumsum([0, *(len(group.outlines) for group in groups)])
+        shapes = [group.shape + offset for group, offset in zip(groups, first, strict=False)]
+        return cls(
+            np.concatenate([none, *(group.center for group in groups)]),
+            np.concatenate([none, *(group.normal for group in groups)]),
+            np.concatenate([none, *(group.right for group in groups)]),
+            np.concatenate([np.empty(0, dtype=np.int32), *shapes]),
+            tuple(outline for group in groups for outline in group.outlines),
+        )
+
+    def angles(self) -> tuple[Array, Array, Array]:
+        """Tilt, azimuth and spin `[cell]` [°]: the inverse of `posed`. Level cells face 180°."""
+        tilt, azimuth = _facing(self.normal)
+        level = direction(azimuth - 90.0, 0.0)
+        sine = np.sum(np.cross(level, self.right) * self.normal, axis=-1)
+        return tilt, azimuth, np.degrees(np.arctan2(sine, np.sum(level * self.right, axis=-1)))
+
+    def moved(self, a_from_b: Array) -> "Cells":
+        """These cells of frame b in frame a, by one transform or by one for each cell."""
+        normal, right = turn(a_from_b, self.normal), turn(a_from_b, self.right)
+        return Cells(move(a_from_b, self.center), normal, right, self.shape, self.outlines)
+
+    def at(self, points: Array) -> Array:
+        """Points `[point, 2]` or `[cell, point, 2]` of the outline as `[cell, point, 3]`."""
+        return self.center[:, None] + points @ np.stack([self.right, self.up], axis=1)
+
+    def corners(self) -> Array:
+        """`[cell, corner, 3]`; an outline with fewer corners than the most repeats its last."""
+        most = max((len(outline) for outline in self.outlines), default=3)
+        padded = [outline[np.minimum(range(most), len(outline) - 1)] for outline in self.outlines]
+        return self.at(np.reshape(padded, (-1, most, 2))[self.shape])
+
+    def triangles(self) -> tuple[Array, Indices]:
+        """Triangles `[face, corner, 3]` that tile the cells, and the cell `[face]` of each."""
+        tilings = [triangulate(outline) for outline in self.outlines]
+        counts = np.array([len(tiling) for tiling in tilings], dtype=int)
+        each = counts[self.shape]
+        cell = np.repeat(np.arange(len(self)), each)
+        first = (np.cumsum(counts) - counts)[self.shape] - (np.cumsum(each) - each)
+        table = np.concatenate([np.empty((0, 3), dtype=int), *tilings])
+        return self.corners()[cell[:, None], table[first[cell] + np.arange(len(cell))]], cell
+
+    def expanded(self, offsets: Array, outline: Array) -> "Cells":
+        """Each of these modules as cells of one outline, centred on `offsets` `[piece, 2]`."""
+        normal, right = (np.repeat(v, len(offsets), axis=0) for v in (self.normal, self.right))
+        return Cells.alike(self.at(offsets).reshape(-1, 3), normal, right, outline)
 
     @property
     def up(self) -> Array:
