@@ -1,11 +1,48 @@
 """The `[[objects]]` tables."""
 
-from typing import Any, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from vr4pv.scene.motion import Motion
 from vr4pv.scene.section import File, Name, Positive, Section, Share, Vector
+
+
+def _file_or_mesh(value: Any, as_file: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, str | Path) or hasattr(value, "triangles") or hasattr(value, "graph"):
+        return as_file(value)
+    raise ValueError('this is not a model. Give a file\'s name in quotes, such as "boat.glb"')
+
+
+Source = Annotated[File | Any, Field(union_mode="left_to_right"), WrapValidator(_file_or_mesh)]
+"""A CAD file, or a trimesh mesh or scene."""
+
+
+def _check_sum(reflectance: float | None, transmittance: float | None) -> None:
+    if (reflectance or 0.0) + (transmittance or 0.0) > 1.0 + 1e-9:
+        raise ValueError(
+            f"reflectance {reflectance:g} and transmittance {transmittance:g} add up to more "
+            "than 1. Lower one of them"
+        )
+
+
+class Part(Section):
+    """How a part or a material of an object meets the light."""
+
+    reflectance: Share | None = None
+    """The share of light that it reflects; by default the object's, or what it does not pass."""
+    transmittance: Share | None = None
+    """The share of light that passes it; by default the object's."""
+    bare: list[Annotated[int, Field(ge=1, le=12)]] = []
+    """The months in which it is absent, as leaves are; January is 1."""
+    texture: File | None = None
+    """An image in place of its own. Where the image is clear, light passes."""
+
+    @model_validator(mode="after")
+    def _makes_no_light(self) -> Self:
+        _check_sum(self.reflectance, self.transmittance)
+        return self
 
 
 class Object(Section):
@@ -13,10 +50,12 @@ class Object(Section):
 
     name: Name
     """What cells and other objects call it."""
-    model: File | Any | None = None
+    model: Source | None = None
     """A CAD file; in Python also a trimesh mesh or scene."""
     box: tuple[Positive, Positive, Positive] | None = None
     """Width, length and height, centred in x and y, with its base at z = 0."""
+    shadow_model: Source | None = None
+    """A simpler model, in the same frame, that shades and reflects in place of the one shown."""
     units: Literal["mm", "cm", "m", "in", "ft"] | Positive | None = None
     """A unit, or metres per unit; by default what the file declares, else m."""
     up: Literal["x", "y", "z"] | None = None
@@ -31,16 +70,21 @@ class Object(Section):
     """Degrees, nose up."""
     roll: float = 0.0
     """Degrees, right side down."""
-    reflectance: Share = 0.2
-    """The share of light that it reflects, diffusely."""
+    reflectance: Share | None = None
+    """The share of light that it reflects, diffusely: 0.2 by default, or what it does not pass."""
     transmittance: Share = 0.0
-    """The share of light that passes each of its faces."""
+    """The share of light that passes a sheet or a pane. At 0 the file's own glass stays clear."""
+    parts: dict[Name, Part] = {}
+    """Optics by the name of a part or material, with * as a wildcard. Later entries win."""
+    omit: list[Name] = []
+    """Parts or materials to leave out."""
     parent: Name | None = None
     """The object that it moves with."""
     motion: Motion | None = None
     """How it moves."""
 
     @model_validator(mode="after")
-    def _one_shape(self) -> Self:
+    def _is_possible(self) -> Self:
         self.one_of("model", "box")
+        _check_sum(self.reflectance, self.transmittance)
         return self

@@ -1,0 +1,1 @@
+"""CAD files to meshes with named parts."""

@@ -1,0 +1,140 @@
+"""The files that a model refers to: textures, buffers and materials. Only local ones are read."""
+
+import base64
+import io
+import re
+import warnings
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from urllib.parse import unquote
+
+import numpy as np
+from PIL import Image
+
+from vr4pv.errors import InputError
+from vr4pv.geometry.mesh import Material, Mesh, Pixels, listed
+from vr4pv.readers.cad.limits import FILE_BYTES, TEXTURE_PIXELS
+
+_REMOTE = re.compile(r"[a-z][a-z0-9+.-]+://|//", re.IGNORECASE)
+_FOLDERS = (".", "textures", "../textures", "../materials/textures")
+_IMAGE_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "TGA", "TIFF", "GIF", "DDS")
+
+
+class Companions:
+    """Finds what a model's file refers to, and keeps a note of what it could not."""
+
+    def __init__(self, model: Path) -> None:
+        self._folder = model.parent
+        self._missing: list[str] = []
+        self._guessed: list[str] = []
+
+    def read(self, reference: str) -> bytes | None:
+        """The bytes of a data URI or a local file; None if there are none."""
+        if reference.startswith("data:"):
+            return base64.b64decode(reference.partition(",")[2])
+        name = re.sub(r"^file:(//)?(/(?=\w:))?", "", reference.strip().replace("\\", "/"))
+        for spelling in (name, unquote(name).replace("\\", "/")):
+            nearby = self._nearby.get(spelling.rpartition("/")[2].lower())
+            # Even asking whether //host/file exists would reach the network on Windows.
+            for path in (None if _REMOTE.match(spelling) else self._folder / spelling, nearby):
+                if path and _is_file(path):
+                    FILE_BYTES.check(path.stat().st_size)
+                    return path.read_bytes()
+        self._missing.append(reference)
+        return None
+
+    def textured(self, material: Material, image: str | bytes, mask: str = "") -> Material:
+        """The material with a texture, and one for opacity. One that is unreadable is noted."""
+        data = self.read(image) if isinstance(image, str) else image
+        try:
+            return with_texture(material, data, self.read(mask) if mask else None)
+        except InputError:
+            self._missing.append(f"the texture of '{material.name}'")
+            return material
+
+    def with_cutouts(self, mesh: Mesh) -> Mesh:
+        """The mesh with clear images that lie beside it and bear an untextured material's name.
+
+        Simulators' model libraries bind such textures outside the mesh's own file.
+        """
+        if mesh.uv is None:
+            return mesh
+        materials = list(mesh.materials)
+        for index, material in enumerate(materials):
+            stem = re.sub(r"[\W\d_]+$", "", material.name.lower())
+            named = re.compile(rf"{re.escape(stem)}([_-](diffuse|albedo|color))?\.(png|tga)")
+            path = next(
+                (path for name, path in self._nearby.items() if named.fullmatch(name)), None
+            )
+            if path and not material.decode and mesh.uv[mesh.material == index].any():
+                found = self.textured(material, path.read_bytes())
+                if found.cutout:
+                    materials[index] = found
+                    self._guessed.append(f"{path.name} for '{material.name}'")
+        return replace(mesh, materials=tuple(materials))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was missing, and what was found by its name alone."""
+        notes = []
+        if self._missing:
+            notes.append(
+                f"Not found or not readable on this computer: {listed(self._missing, 5)}. "
+                "Glass and leaves that depend on it count as opaque."
+            )
+        if self._guessed:
+            notes.append(
+                f"The file names no texture, so one is taken by name: {listed(self._guessed, 5)}."
+            )
+        return tuple(notes)
+
+    @cached_property
+    def _nearby(self) -> dict[str, Path]:
+        found: dict[str, Path] = {}
+        for folder in reversed(_FOLDERS):
+            found |= {path.name.lower(): path for path in sorted((self._folder / folder).glob("*"))}
+        return found
+
+
+def with_texture(material: Material, image: bytes | None, mask: bytes | None = None) -> Material:
+    """The material with an image as its texture; `mask` gives the alpha, if it is a file apart."""
+    if not image and not mask:
+        return material
+    clear = [_opened(data).has_transparency_data for data in (image, mask) if data]
+    return replace(material, decode=partial(_decode, image, mask), cutout=bool(mask) or any(clear))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _unreadable() -> InputError:
+    return InputError("a texture is cut off, or is not an image", "Save it again as PNG or JPEG")
+
+
+def _opened(data: bytes) -> Image.Image:
+    try:
+        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
+            image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
+    except (OSError, Image.DecompressionBombError) as error:
+        raise _unreadable() from error
+    TEXTURE_PIXELS.check(image.width * image.height)
+    return image
+
+
+def _decode(image: bytes | None, mask: bytes | None) -> Pixels:
+    try:
+        alpha = _opened(mask) if mask else None
+        size = alpha.size if alpha else (1, 1)
+        pixels = _opened(image).convert("RGBA") if image else Image.new("RGBA", size, "white")
+        if alpha:
+            clear = alpha.convert("RGBA").getchannel("A")
+            varies = clear.getextrema() != (255, 255)
+            pixels.putalpha((clear if varies else alpha.convert("L")).resize(pixels.size))
+    except (OSError, SyntaxError) as error:
+        raise _unreadable() from error
+    return np.asarray(pixels)

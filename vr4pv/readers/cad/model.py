@@ -1,0 +1,44 @@
+"""A model as its file gives it."""
+
+from dataclasses import dataclass
+
+from vr4pv.geometry.mesh import Mesh
+
+UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+"""Metres per unit."""
+
+GLASS = 0.7
+"""The transmittance of glazing of which nothing is known: about that of a double pane."""
+GLASS_NAME = r"(?i)(?<!fiber)(?<!fibre)(glass|glas\b|glazing|verre|vetro|vidrio)"
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place on Earth: degrees north and east, and metres above the sea."""
+
+    latitude: float
+    longitude: float
+    elevation: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A mesh in the file's own units and axes, with what the file declares about them."""
+
+    mesh: Mesh
+    unit: float | None = None
+    """Metres per unit."""
+    up: str | None = None
+    north: tuple[float, float] | None = None
+    """The direction of true north, in the file's x and y."""
+    location: Location | None = None
+    map_origin: tuple[float, float, float] | None = None
+    """The easting, northing and height of the file's origin [m]."""
+    format: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def unit_name(unit: float) -> str:
+    """The name of a unit given in metres, or else its length."""
+    names = (name for name, metres in UNITS.items() if abs(unit / metres - 1) < 1e-6)
+    return next(names, f"{unit:g} m")
