@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.frames import azimuth_elevation, direction, move, turn
+from vr4pv.geometry.polygons import triangulate
 
 _LEVEL = 1e-7
 """A normal this near the vertical has no azimuth of its own."""
@@ -22,26 +23,6 @@ def polygon_area(outline: Array) -> float:
     """The area inside an outline `[corner, 2]`; positive if it runs anticlockwise."""
     x, y = outline.T
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
-def triangulate(outline: Array) -> Indices:
-    """Corner numbers `[triangle, 3]` that tile an anticlockwise outline, by clipping its ears."""
-    ring = list(range(len(outline)))
-    ears = []
-    while len(ring) > 3:
-        candidates = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
-        ear = next((ear for ear in candidates if _is_ear(outline, ear, ring)), candidates[0])
-        ears.append(ear)
-        ring.remove(ear[1])
-    return np.array([*ears, ring])
-
-
-def _is_ear(outline: Array, ear: tuple[int, int, int], ring: list[int]) -> bool:
-    corners = outline[list(ear)]
-    edges = np.roll(corners, -1, axis=0) - corners
-    others = outline[[corner for corner in ring if corner not in ear], None] - corners
-    inside = edges[:, 0] * others[..., 1] - edges[:, 1] * others[..., 0] >= 0.0
-    return polygon_area(corners) > 0.0 and not inside.all(axis=1).any()
 
 
 def spun(normal: Array, right: Array, spin: ArrayLike) -> Array:

@@ -1,36 +1,58 @@
 """The `[[cells]]` tables."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from vr4pv.scene.section import File, Name, NonNegative, Section, Share, Vector
 
 
-class Grid(Section):
+def _not_zero(vector: Vector) -> Vector:
+    if not any(vector):
+        raise ValueError("the direction has no length. Give one such as [0, 0, -1], straight down")
+    return vector
+
+
+class Rows(Section):
+    """What a grid and a fill share."""
+
+    direction: Annotated[Vector, AfterValidator(_not_zero)] = (0.0, 0.0, -1.0)
+    """The direction in which the surface is looked at."""
+    gap: NonNegative = 0.002
+    """The least distance between cells [m]."""
+    spin: float = 0.0
+    """Turns the rows and their cells, in degrees anticlockwise seen from the front."""
+
+
+class Grid(Rows):
     """Rows and columns around the first hit of a ray."""
 
     center: Vector
     """Where the ray starts."""
-    direction: Vector = (0.0, 0.0, -1.0)
-    """Where the ray goes."""
     rows: Annotated[int, Field(ge=1)]
     """How many rows."""
     columns: Annotated[int, Field(ge=1)]
     """How many cells in a row."""
-    gap: NonNegative = 0.002
-    """The least distance between cells [m]."""
 
 
-class Fill(Section):
+class Fill(Rows):
     """As many cells as fit on the surface that is seen along a direction."""
 
-    direction: Vector = (0.0, 0.0, -1.0)
-    """The direction of the view."""
     max_angle: Annotated[float, Field(ge=0, le=90)] = 45.0
     """How far a cell may face away from the viewer [°]."""
-    gap: NonNegative = 0.002
-    """The least distance between cells [m]."""
+    part: Name | Annotated[list[Name], Field(min_length=1)] | None = None
+    """The parts or materials that may carry cells; * and ? are wildcards."""
+    region: tuple[list[float], list[float]] | None = None
+    """Opposite corners of a box that holds the cells: [[x, y, z], [x, y, z]], or without z."""
+    margin: NonNegative = 0.0
+    """The least distance from edges, holes, steps and obstacles [m]."""
+
+    @field_validator("region")
+    @classmethod
+    def _two_corners(cls, region: Any) -> Any:
+        if region and {len(corner) for corner in region} not in ({2}, {3}):
+            raise ValueError("these are not two corners. Write [[x, y, z], [x, y, z]], or omit z")
+        return region
 
 
 class CellPose(Section):
@@ -65,13 +87,15 @@ class CellGroup(Section):
     """The time constant of the cells' temperature [s]."""
     soiling: Share = 0.0
     """The share of light that dirt takes."""
-    points: list[Vector] | None = None
+    max_standoff: Annotated[float, Field(ge=0.0005)] | None = None
+    """How far a cell may stand off a curve [m]; by default a tenth of its diagonal, up to 0.05."""
+    points: Annotated[list[Vector], Field(min_length=1)] | None = None
     """Each is snapped to the nearest surface, normal to it."""
     grid: Grid | None = None
     """Rows and columns on the surface."""
     fill: Fill | None = None
     """As many as fit."""
-    poses: list[CellPose] | None = None
+    poses: Annotated[list[CellPose], Field(min_length=1)] | None = None
     """Each cell exactly as given."""
     file: File | None = None
     """A table of x, y, z, tilt, azimuth and optionally spin."""
@@ -79,5 +103,7 @@ class CellGroup(Section):
     @model_validator(mode="after")
     def _one_placement(self) -> Self:
         self.one_of("type", "module", required=False)
-        self.one_of("points", "grid", "fill", "poses", "file")
+        way = self.one_of("points", "grid", "fill", "poses", "file")
+        if self.on is None and way not in ("poses", "file"):
+            raise ValueError(f"{way} needs a surface. Name the object that carries them with `on`")
         return self

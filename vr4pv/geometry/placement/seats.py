@@ -1,0 +1,135 @@
+"""Places for cells on a mesh, and the rules that decide which can be used."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, Mask, Rows, take
+from vr4pv.geometry.cells import Cells, level_edge
+from vr4pv.geometry.frames import direction, unit
+from vr4pv.geometry.index import MeshIndex
+from vr4pv.geometry.placement.footprint import FITS, OVERLAP, Footprint, footprint, with_margin
+from vr4pv.geometry.placement.resting import rest
+from vr4pv.geometry.placement.spacing import crowded
+from vr4pv.geometry.placement.walking import Ground
+from vr4pv.geometry.tree import ANY
+from vr4pv.threads import in_parallel
+
+MOST_SEATS = 200_000
+"""How many cells or modules one group may place."""
+
+EVERYWHERE = np.array([[-np.inf] * 3, [np.inf] * 3])
+
+_AROUND = np.vstack(
+    [direction(np.arange(10.0, 360.0, 45.0), elevation) for elevation in (-65, -25, -5, 5, 25, 65)]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """What is placed, and what it must keep to."""
+
+    outline: Array
+    """`[corner, 2]` [m]. A concave one is placed by its convex hull."""
+    gap: float = 0.0
+    """The least distance between cells [m]."""
+    margin: float = 0.0
+    """The least distance from edges, steps and obstacles [m]."""
+    max_standoff: float | None = None
+    """[m]; by default a tenth of the outline's diagonal, from 1 mm to 50 mm."""
+    allowed: Mask | None = None
+    """`[face]`: the faces that may carry cells; by default all."""
+    taken: Cells = field(default_factory=lambda: Cells.joined([]))
+    """Cells that are there already."""
+
+    def footprints(self) -> tuple[Footprint, Footprint]:
+        """The cell's footprint, and the same with its margin."""
+        cell = footprint(self.outline, self.max_standoff)
+        return cell, with_margin(cell, self.margin) if self.margin > 0.0 else cell
+
+    def pitch(self) -> tuple[float, float]:
+        """From cell to cell on a plane, along a row and between rows [m]."""
+        across, up = np.ptp(self.outline, axis=0) + self.gap
+        return float(across), float(up)
+
+
+@dataclass(frozen=True, eq=False)
+class Seats:
+    """Places for cells. The pose of one that does not fit means nothing."""
+
+    cells: Cells
+    standoff: Array
+    """`[seat]`: the greatest distance from the cell down to the surface [m]."""
+    misfit: Indices
+    """`[seat]`: `FITS`, or a key of `MISFITS`."""
+    patch: Indices
+    """`[seat]`: which smooth piece of the surface. Each has its own rows and columns."""
+    row: Indices
+    """`[seat]`, rising along the cells' height."""
+    column: Indices
+    """`[seat]`, rising along the cells' width."""
+
+    def __len__(self) -> int:
+        return len(self.misfit)
+
+    def __getitem__(self, rows: Rows) -> "Seats":
+        return replace(take(self, rows), cells=take(self.cells, rows))
+
+    def fitting(self) -> "Seats":
+        """The seats that fit, patch by patch, snaking row by row."""
+        seats = self[self.misfit == FITS]
+        line = seats.patch * (seats.row.max(initial=0) + 1) + seats.row
+        rank = np.unique(line, return_inverse=True)[1]
+        return seats[np.lexsort((np.where(rank % 2, -seats.column, seats.column), rank))]
+
+
+def seat(
+    index: MeshIndex, rules: Rules, frames: Array, misfit: Indices, numbers: Sequence[Indices]
+) -> Seats:
+    """Rest cells on the surface and keep them apart; the earlier of two that clash stays.
+
+    `frames` `[seat, 3, 3]` holds a surface point, a normal and a right; `misfit` what is known to
+    be wrong already; `numbers` the patches, rows and columns.
+    """
+    cell, border = rules.footprints()
+    allowed = np.ones(len(index.area), dtype=bool) if rules.allowed is None else rules.allowed
+    surface = index.tree, index.normal, index.neighbour, allowed
+    height, standoff, misfit = np.zeros(len(frames)), np.zeros(len(frames)), misfit.copy()
+
+    def work(rows: slice) -> None:
+        for shape in (cell,) if border is cell else (border, cell):
+            rest(*surface, shape, frames[rows], misfit[rows], height[rows], standoff[rows])
+
+    in_parallel(work, len(frames), least=100)
+    point, normal, right = (frames[:, vector].copy() for vector in range(3))
+    cells = Cells.alike(point + height[:, None] * normal, normal, right, rules.outline)
+    fits = np.flatnonzero(misfit == FITS)
+    misfit[fits[crowded(take(cells, fits), rules.taken, rules.gap, cell.limit)]] = OVERLAP
+    return Seats(cells, standoff, misfit, *numbers)
+
+
+def whole_surface(index: MeshIndex) -> Ground:
+    """All of a mesh as ground, whether it is seen or not."""
+    return Ground(
+        index.tree, index.normal, index.tree.order, ANY, (0.0, 0.0, 1.0), -2.0, EVERYWHERE
+    )
+
+
+def upright(normal: Array, flat: Mask | bool) -> Array:
+    """The direction `[..., 3]` of a cell's width: level on a slope, else as near x as can be.
+
+    On a gentle curve the level direction swings from place to place, so there x is kept longer.
+    """
+    gentle = np.abs(normal[..., 2]) > np.cos(np.radians(np.where(flat, 5.0, 30.0)))
+    along_x = unit([1.0, 0.0, 0.0] - normal[..., :1] * normal)
+    return np.where(gentle[..., None], along_x, level_edge(normal))
+
+
+def openness(index: MeshIndex, points: Array, normal: Array) -> Array:
+    """The share `[point]` of some directions before surface points in which nothing stands."""
+    before = normal @ _AROUND.T > 0.0
+    start = np.broadcast_to((points + 1e-5 * normal)[:, None], (*before.shape, 3))
+    free = np.zeros(before.shape)
+    free[before] = index.first_hit(start[before], _AROUND[np.nonzero(before)[1]])[1] < 0
+    return free.sum(axis=1) / np.maximum(before.sum(axis=1), 1)
