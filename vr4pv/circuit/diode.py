@@ -58,14 +58,6 @@ class Diode:
         return float(a * (np.log(omega) - offset))
 
     @cached_property
-    def forward_shunt(self) -> float:
-        """The shunt resistance [Ω] in forward bias, where the avalanche term barely varies."""
-        distance = 1 - 0.8 * self.voc / (self.breakdown_voltage * self.cells_in_series)
-        return self.shunt_resistance / (
-            1 + self.breakdown_fraction * distance**-self.breakdown_exponent
-        )
-
-    @cached_property
     def peak_power(self) -> float:
         """The maximum power [W]."""
         current, voltage = self.maximum(1000.0, 25.0)
@@ -84,16 +76,27 @@ class Diode:
         through_diode = np.maximum(photocurrent - voc / self.shunt_resistance, 1e-9 * photocurrent)
         return photocurrent, through_diode / np.expm1(np.minimum(voc / a, 500.0)), a
 
+    def leak(self, vd: Array | float) -> tuple[Array, Array]:
+        """The current [A] through the shunt and the avalanche at Vd [V], and its slope [S]."""
+        share = np.divide(vd, self.breakdown_voltage * self.cells_in_series)
+        avalanche = self.breakdown_fraction * (1 - share) ** -self.breakdown_exponent
+        growth = avalanche * self.breakdown_exponent * share / (1 - share)
+        shunt = 1 / self.shunt_resistance
+        return vd * shunt * (1 + avalanche), shunt * (1 + avalanche + growth)
+
     def maximum(self, effective: ArrayLike, temp_cell: ArrayLike) -> tuple[Array, Array]:
         """Current [A] and voltage [V] at maximum power, from irradiance [W/m²] and temperature."""
         photocurrent, saturation, a = self.at(temp_cell)
         photocurrent = photocurrent * np.asarray(effective, np.float64) / 1000.0
-        shunt, series = 1 / self.forward_shunt, self.series_resistance
-        # Newton's method on dP/dVd, from above the open circuit, where it converges monotonically.
-        vd = np.minimum(a * np.log1p(photocurrent / saturation), photocurrent / shunt)
+        series = self.series_resistance
+        # Newton's method on dP/dVd, from just above the open circuit.
+        vd = np.minimum(
+            a * np.log1p(photocurrent / saturation), photocurrent * self.shunt_resistance
+        )
         for _ in range(50):
             diode = saturation * np.expm1(vd / a)
-            current = photocurrent - diode - vd * shunt
+            leak, shunt = self.leak(vd)
+            current = photocurrent - diode - leak
             slope = (diode + saturation) / a
             conductance = slope + shunt
             lever = vd - 2 * series * current

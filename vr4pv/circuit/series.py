@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vr4pv.arrays import Array, Indices
-from vr4pv.circuit.tables import LINE_BITS, LINES, SHIFT, kernel, row_of, temperature_row
+from vr4pv.circuit.tables import LINE_BITS, LINES, SHIFT, inlined, kernel, row_of, temperature_row
 
 Records = NDArray[Any]
 
@@ -27,15 +27,18 @@ def record(floats: str, integers: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-RUN = record("effective photocurrent a start scale offset resistance reverse", "count first_line")
-"""Alike cells that follow each other. `a` and `resistance` are those of all of them together."""
-BRANCH = record(
-    "bypass weakest strongest current voltage", "first_cell end_cell paired first_run end_run"
+RUN = record(
+    "effective photocurrent a start scale offset resistance reverse knee bend", "count first_line"
 )
-"""Cells in series. A `paired` one is in parallel with the next. It keeps its latest solution."""
+"""Alike cells that follow each other. The figures are those of all of them in series."""
+BRANCH = record(
+    "bypass bypassed_from weakest strongest current", "first_cell end_cell paired first_run end_run"
+)
+"""Cells in series. A `paired` one is in parallel with the next. It keeps its latest current,
+and the least current at which it was found to be bypassed in this step."""
 
 
-@kernel
+@inlined
 def light_branch(
     branch: Any,
     runs: Records,
@@ -47,6 +50,7 @@ def light_branch(
 ) -> float:
     """Fill a branch's runs from `effective[cell]` and `temp_cell[cell]`; the mean photocurrent."""
     branch.weakest, branch.strongest, branch.end_run = 1e30, 0.0, branch.first_run
+    branch.bypassed_from = 1e30
     place, total = branch.first_cell, 0.0
     while place < branch.end_cell:
         lead = order[place]
@@ -76,6 +80,7 @@ def light_branch(
         run.offset = cool * thermal[kind, row, 4] + warm * thermal[kind, after, 4]
         run.resistance = count * thermal[kind, row, 5]
         run.reverse = thermal[kind, row, 6]
+        run.knee, run.bend = count * thermal[kind, row, 7], each * each * thermal[kind, row, 8]
         run.count, run.first_line = count, (kind + 1) * LINES
         branch.end_run += 1
         branch.weakest = min(branch.weakest, run.photocurrent)
@@ -84,7 +89,7 @@ def light_branch(
     return total / (branch.end_cell - branch.first_cell)
 
 
-@kernel
+@inlined
 def run_voltage(run: Any, lines: Array, current: float) -> tuple[float, float]:
     """The voltage across a run of cells."""
     spare = run.photocurrent - current
@@ -100,10 +105,11 @@ def run_voltage(run: Any, lines: Array, current: float) -> tuple[float, float]:
         row = min(row_of(max(y, SHIFT / 2), SHIFT / 2, LINE_BITS), last)
         voltage = run.a * (lines[row, 0] + lines[row, 1] * y - run.offset)
         slope = run.a * run.scale * lines[row, 1]
+        voltage -= slope * run.bend * voltage * (run.knee - voltage)
     return voltage - run.resistance * current, slope + run.resistance
 
 
-@kernel
+@inlined
 def _branch_voltage(
     branch: Any, runs: Records, lines: Array, current: float
 ) -> tuple[float, float]:
@@ -115,7 +121,7 @@ def _branch_voltage(
     return voltage, resistance
 
 
-@kernel
+@inlined
 def _narrow(
     x: float, step: float, low: float, high: float, attempt: int
 ) -> tuple[float, float, float]:
@@ -129,7 +135,7 @@ def _narrow(
     return (low + high) / 2, low, high
 
 
-@kernel
+@inlined
 def _pair_voltage(
     one: Any, other: Any, runs: Records, lines: Array, current: float
 ) -> tuple[float, float]:
@@ -162,17 +168,20 @@ def series_voltage(
     voltage, resistance, index = 0.0, 1e-12, 0
     while index < len(branches):
         branch = branches[index]
+        if wired and current >= branch.bypassed_from:
+            voltage -= branch.bypass
+            index += 1 + branch.paired
+            continue
         if wired and branch.paired:
             more, slope = _pair_voltage(branch, branches[index + 1], runs, lines, current)
-            branches[index + 1].voltage = more
             index += 1
         else:
             more, slope = _branch_voltage(branch, runs, lines, current)
             branch.current = current
-        branch.voltage = more
         index += 1
         if wired and more < -branch.bypass:
             voltage -= branch.bypass
+            branch.bypassed_from = current
         else:
             voltage += more
             resistance += slope
@@ -213,18 +222,18 @@ def share_out(
 ) -> float:
     """Write the `power[cell]` of a string's cells at a current; returns its bypass diodes' heat."""
     series_voltage(branches, runs, lines, current, np.bool_(True))
-    heat, second = 0.0, False
+    heat, second = 0.0, 0
     for index in range(len(branches)):
         branch = branches[index]
         through = branch.current
-        if branch.voltage < -branch.bypass:
+        if current >= branches[index - second].bypassed_from:
             start = min(branch.weakest, current)
             alone = branches[index : index + 1]
             through, _ = series_current(
                 alone, runs, lines, -branch.bypass, start, current, start, np.bool_(False)
             )
             heat += branch.bypass * ((0.0 if second else current) - through)
-        second = branch.paired != 0
+        second = branch.paired
         place = branch.first_cell
         for at in range(branch.first_run, branch.end_run):
             run = runs[at]

@@ -16,7 +16,10 @@ from scipy.special import wrightomega
 from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.diode import Diode
 
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+# No kernel allocates, so none needs Numba's runtime and its reference counts at every call.
+_OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
+kernel = njit(**_OPTIONS)
+inlined = njit(forceinline=True, **_OPTIONS)
 
 COLDEST, HOTTEST = -100.0, 200.0
 """The range of temperatures [°C]; beyond it, cells behave as at its ends."""
@@ -39,7 +42,7 @@ class Tables(NamedTuple):
     lines: Array
     """`[row, 2]`, intercept and slope: ln ω(y − SHIFT) from y = 16, then each diode's Vd from 1."""
     thermal: Array
-    """`[diode, kelvin, 7]`: the columns of `_thermal`."""
+    """`[diode, kelvin, 9]`: the columns of `_thermal`."""
     peaks: Array
     """`[diode, irradiance, temperature]`: maximum power over irradiance [m²]."""
 
@@ -50,14 +53,14 @@ def tabulate(diodes: Sequence[Diode]) -> Tables:
     return Tables(np.vstack([_forward(), *reverse]), np.stack(thermal), np.stack(peaks))
 
 
-@kernel
+@inlined
 def row_of(value: float, first: float, bits: int) -> np.uint64:
     """The row of `value` in a table that starts at `first`, with 2^bits rows to the octave."""
     distance = np.float64(value).view(np.uint64) - np.float64(first).view(np.uint64)
     return distance >> np.uint64(52 - bits)
 
 
-@kernel
+@inlined
 def temperature_row(temp_cell: float, kelvin: float) -> tuple[np.uint64, float]:
     """The row at or below a temperature, where rows are `kelvin` apart, and the way to the next."""
     place = (min(max(temp_cell, COLDEST), HOTTEST) - COLDEST) * (1 / kelvin)
@@ -124,15 +127,22 @@ def _reverse(diode: Diode) -> Array:
 
 
 def _thermal(diode: Diode) -> Array:
-    """By temperature: Iph for 1 W/m², a, and Vd = a·(ln ω(start + scale·(Iph − I)) − offset)'s
-    start, scale and offset; then Rs, and Rsh/|Vbr|."""
+    """By temperature: Iph for 1 W/m², a, start, scale, offset, Rs, Rsh/|Vbr|, knee and bend.
+
+    With the avalanche's conductance held at its value for Vd = knee, the forward solution is
+    Vd = a·(ln ω(start − SHIFT + scale·(Iph − I)) − offset). That leaves out a small current,
+    bend·Vd·(knee − Vd), which the kernel takes off in one Newton step.
+    """
     photocurrent, saturation, a = diode.at(np.arange(COLDEST, HOTTEST + 1))
-    scale = diode.forward_shunt / a
+    knee = 0.8 * diode.voc
+    shunt = diode.leak(knee)[0] / knee
+    bend = (diode.leak(0.0)[1] - shunt) / knee
+    scale = 1 / (shunt * a)
     offset = np.log(saturation * scale)
     start = offset + saturation * scale + SHIFT
     reverse = diode.shunt_resistance / -(diode.breakdown_voltage * diode.cells_in_series)
     columns = (photocurrent / 1000, a, start, scale, offset, diode.series_resistance, reverse)
-    return np.column_stack(np.broadcast_arrays(*columns))
+    return np.column_stack(np.broadcast_arrays(*columns, knee, bend))
 
 
 def _peaks(diode: Diode) -> Array:

@@ -6,7 +6,7 @@ times the left one's y, whatever peaks lie there. Stretches are split until none
 point by `TOLERANCE`; that point is then moved to the top of its own peak.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from vr4pv.circuit.series import (
     series_voltage,
     share_out,
 )
-from vr4pv.circuit.tables import kernel
+from vr4pv.circuit.tables import inlined, kernel
 
 TOLERANCE = 2e-3
 MOST_POINTS = 1024
@@ -108,7 +108,7 @@ def parallel_current(
     return total, conductance
 
 
-@kernel
+@inlined
 def _next_trial(points: Records, count: int, best: int, ceiling: float) -> tuple[int, float]:
     """The point after which to split the curve, and at which x; −1 if the maximum is found."""
     top = points[best]
@@ -133,7 +133,7 @@ def _next_trial(points: Records, count: int, best: int, ceiling: float) -> tuple
     return best if top.rise > 0 else uphill, top.x + way * (other.x - top.x)
 
 
-@kernel
+@inlined
 def _measure(
     net: Network, strings: Records, lines: Array, by_voltage: bool, at: int, left: int, right: int
 ) -> None:
@@ -275,9 +275,9 @@ def track(
                 low, high, ceiling = tracker.low, tracker.high, delivered
 
 
-@kernel
+@inlined
 def _operate(
-    net: Network, strings: Any, lines: Array, currents: Array, effective: Array, power: Array
+    net: Network, strings: Records, lines: Array, currents: Array, effective: Array, power: Array
 ) -> float:
     """Write the cells' `power[cell]` at the strings' currents; returns all the diodes' heat."""
     heat = 0.0

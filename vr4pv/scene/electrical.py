@@ -102,6 +102,8 @@ class Load(Section):
     """A constant load [W]."""
     file: File | None = None
     """A table of time and power [W]; with times of day alone it repeats daily."""
+    day_first: bool | None = None
+    """Whether the table's 01/02/2021 is 1 February; needed only where its dates do not show it."""
     by_speed: Annotated[list[tuple[NonNegative, NonNegative]], Field(min_length=1)] | None = None
     """Pairs of speed [m/s] and power [W], joined by straight lines from no power at rest."""
 

@@ -18,7 +18,7 @@ from vr4pv.scene.schema import Scene
 from vr4pv.simulation.catalogue import cec_entry
 from vr4pv.simulation.kinds import CellKind
 from vr4pv.simulation.strings import Harness
-from vr4pv.simulation.supply import Outcome, Supply
+from vr4pv.simulation.supply import Outcome, Speed, Supply
 
 HOT_SPOT = 2000.0
 """The heat [W/m²] in a cell, twice that of full sunlight, from which it is called a hot spot."""
@@ -127,14 +127,14 @@ class Plant:
         seconds: Array,
         duration: Array,
         zone: tzinfo,
-        speed: Array | None,
+        speed: Speed | None,
         reverse_heat: Array,
         cell_names: Sequence[str],
     ) -> Outcome:
         """What follows from the whole period: the battery, the totals and the hot spots.
 
         `columns` are those of `deliver` for every step, with zeros at night. `seconds` are the
-        steps' middles, and `speed` [m/s] is None if nothing travels.
+        steps' middles, and `speed` is None if nothing travels.
         """
 
         def energy(column: str) -> float:

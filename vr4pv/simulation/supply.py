@@ -1,16 +1,25 @@
 """The load and the battery over the whole period: does it last, and how far does it get?"""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vr4pv.arrays import Array
+from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.battery import Books, keep_books, longest_outage
 from vr4pv.errors import InputError, at
+from vr4pv.readers.loads import read_load
+from vr4pv.readers.text import read_bytes
 from vr4pv.scene.electrical import Load
 from vr4pv.scene.schema import Scene
+
+Speed = Array | Callable[[Array, Array], Array]
+"""Each step's mean speed [m/s], or what gives it for any middles and durations [s]."""
+
+_SHORTEST_PIECE = 5.0
+_MOST_PIECES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,83 +32,137 @@ class Outcome:
     warnings: tuple[str, ...]
 
 
+class _Pieces(NamedTuple):
+    """The steps, with those under way cut up, since a load is seldom linear in speed."""
+
+    step: Indices
+    middle: Array
+    duration: Array
+    speed: Array | None
+
+
 class Supply:
     """A scene's load and battery."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._load = scene.load or Load()
+        if self._load.file:
+            # Its times need the zone, which comes later; a missing file should not wait for that.
+            with at(scene.where("load", "file")):
+                read_bytes(self._load.file)
 
     def serve(
-        self, power: Array, seconds: Array, duration: Array, zone: tzinfo, speed: Array | None
+        self, power: Array, seconds: Array, duration: Array, zone: tzinfo, speed: Speed | None
     ) -> Outcome:
         """Feed the load from `power[step]` [W], in steps with these middles and durations [s]."""
         battery = self._scene.battery
         if battery is None and self._scene.load is None:
             return Outcome({}, {}, ())
-        hours = duration / 3600
-        load, warnings = self._demand(seconds, duration, zone, speed)
-        books = keep_books(power * hours, load * hours, **(battery.model_dump() if battery else {}))
-        columns = {
-            "load_w": load,
-            "spilled_w": books.spilled / hours,
-            "unmet_w": books.unmet / hours,
+        pieces, warnings = _cut(seconds, duration, speed), list[str]()
+        hours = pieces.duration / 3600
+        load = self._load.power + self._by_speed(pieces, warnings)
+        load = (load + self._from_table(pieces, zone, warnings)) * hours
+        store = battery.model_dump() if battery else {}
+        books = keep_books(power[pieces.step] * hours, load, **store)
+        energies = {"load": load, "spilled": books.spilled, "unmet": books.unmet}
+        columns: dict[str, Array] = {
+            f"{name}_w": np.bincount(pieces.step, energy) * 3600 / duration
+            for name, energy in energies.items()
         }
-        longest, last = longest_outage(books.outage, duration)
-        ends = seconds + duration / 2
-        summary: dict[str, Any] = {
-            "load_wh": float(load @ hours),
-            "spilled_wh": float(books.spilled.sum()),
-            "unmet_wh": float(books.unmet.sum()),
+        summary: dict[str, Any] = {f"{name}_wh": float(e.sum()) for name, e in energies.items()}
+        longest, last = longest_outage(books.outage, pieces.duration)
+        start = pieces.middle[last] + pieces.duration[last] / 2 - longest
+        summary |= {
             "outage_h": float(books.outage @ hours),
             "longest_outage_h": longest / 3600,
-            "longest_outage_start": _iso(ends[last] - longest, zone) if longest else None,
+            "longest_outage_start": _iso(start, zone) if longest else None,
         }
         if battery:
-            columns["state_of_charge"] = charge = books.stored / battery.capacity
+            charge = books.stored / battery.capacity
+            columns["state_of_charge"] = charge[np.cumsum(np.bincount(pieces.step)) - 1]
             summary |= {
                 "battery_loss_wh": float(books.lost.sum()),
                 "lowest_state_of_charge": min(float(charge.min()), battery.initial),
                 "final_state_of_charge": float(charge[-1]),
             }
-        if speed is not None:
-            summary |= _reach(books, speed * duration, ends, duration, zone)
-        return Outcome(columns, summary, tuple(warnings))
+        return Outcome(columns, summary | _reach(books, pieces, zone), tuple(warnings))
 
-    def _demand(
-        self, seconds: Array, duration: Array, zone: tzinfo, speed: Array | None
-    ) -> tuple[Array, list[str]]:
-        """Each step's mean load [W]."""
-        load = np.full(len(seconds), self._load.power)
-        warnings: list[str] = []
-        if self._load.by_speed:
-            if speed is None:
-                raise InputError(
-                    "the load depends on speed, but nothing that carries cells travels",
-                    "Give the object a motion with a track or keyframes, or use `power`",
-                    self._scene.where("load", "by_speed"),
-                )
-            pairs = self._load.by_speed
-            speeds, powers = np.array(pairs if pairs[0][0] == 0 else [(0.0, 0.0), *pairs]).T
-            slope = max((powers[-1] - powers[-2]) / (speeds[-1] - speeds[-2]), 0)
-            load += np.interp(speed, speeds, powers) + slope * np.maximum(speed - speeds[-1], 0)
-            if speed.max() > 1.05 * speeds[-1]:
-                warnings.append(
-                    f"The speed reaches {speed.max():.3g} m/s, but the load is given up to "
-                    f"{speeds[-1]:g} m/s: its last straight line is drawn on."
-                )
-        return load, warnings
+    def _by_speed(self, pieces: _Pieces, warnings: list[str]) -> Array:
+        pairs, speed = self._load.by_speed, pieces.speed
+        if not pairs:
+            return np.zeros(len(pieces.step))
+        if speed is None:
+            raise InputError(
+                "the load depends on speed, but nothing that carries cells travels",
+                "Give the object a motion with a track or keyframes, or use `power`",
+                self._scene.where("load", "by_speed"),
+            )
+        speeds, powers = np.array(pairs if pairs[0][0] == 0 else [(0.0, 0.0), *pairs]).T
+        if speed.max() > 1.05 * speeds[-1]:
+            warnings.append(
+                f"The speed reaches {speed.max():.3g} m/s, but the load is given up to "
+                f"{speeds[-1]:g} m/s: its last straight line is drawn on."
+            )
+        slope = max((powers[-1] - powers[-2]) / (speeds[-1] - speeds[-2]), 0)
+        return np.interp(speed, speeds, powers) + slope * np.maximum(speed - speeds[-1], 0)
+
+    def _from_table(self, pieces: _Pieces, zone: tzinfo, warnings: list[str]) -> Array:
+        if (path := self._load.file) is None:
+            return np.zeros(len(pieces.step))
+        with at(self._scene.where("load", "file")):
+            profile = read_load(path, zone, self._load.day_first)
+            warnings += profile.warnings
+            if not profile.daily:
+                first, last = profile.seconds[[0, -1]]
+                covered = last + np.diff(profile.seconds).max(initial=0)
+                begins, ends = pieces.middle[[0, -1]]
+                if first > ends + pieces.duration[-1] / 2 or first < covered < begins:
+                    raise InputError(
+                        f"the load runs from {_iso(first, zone)} to {_iso(last, zone)}, outside "
+                        f"the period, which is from {_iso(begins, zone)} to {_iso(ends, zone)}",
+                        "Change its dates or the period, or give times of day alone",
+                    )
+                if first > begins:
+                    warnings.append(
+                        f"{path.name} begins at {_iso(first, zone)}: it adds no load before then."
+                    )
+                if covered < ends:
+                    warnings.append(
+                        f"{path.name} ends at {_iso(last, zone)}: its last power, "
+                        f"{profile.power[-1]:g} W, holds from then on."
+                    )
+        return profile.mean(pieces.middle, pieces.duration, zone)
 
 
-def _reach(books: Books, way: Array, ends: Array, duration: Array, zone: tzinfo) -> dict[str, Any]:
-    """The whole way and the part before power first fails under way, from each step's metres."""
-    reach: dict[str, Any] = {"distance_km": float(way.sum()) / 1000}
-    reach |= {"range_km": reach["distance_km"], "stranded_at": None}
-    if (failing := np.flatnonzero((books.outage > 0) & (way > 0))).size:
-        step = failing[0]
-        reach["range_km"] = float(way[: step + 1].sum() - books.outage[step] * way[step]) / 1000
-        reach["stranded_at"] = _iso(ends[step] - books.outage[step] * duration[step], zone)
-    return reach
+def _cut(seconds: Array, duration: Array, speed: Speed | None) -> _Pieces:
+    steps = np.arange(len(seconds))
+    if not callable(speed):
+        return _Pieces(steps, seconds, duration, speed)
+    under_way = duration * (speed(seconds, duration) > 0)
+    longest = max(_SHORTEST_PIECE, under_way.sum() / _MOST_PIECES)
+    counts = np.maximum(np.ceil(under_way / longest), 1).astype(int)
+    step = np.repeat(steps, counts)
+    place = np.arange(len(step)) - (np.cumsum(counts) - counts)[step]
+    length = (duration / counts)[step]
+    middle = (seconds - duration / 2)[step] + (place + 0.5) * length
+    return _Pieces(step, middle, length, speed(middle, length))
+
+
+def _reach(books: Books, pieces: _Pieces, zone: tzinfo) -> dict[str, Any]:
+    """The whole way, and the part of it before power first fails under way."""
+    if pieces.speed is None or not pieces.speed.any():
+        return {}
+    way = pieces.speed * pieces.duration / 1000
+    reach = {"distance_km": float(way.sum()), "range_km": float(way.sum()), "stranded_at": None}
+    if not (failing := np.flatnonzero((books.outage > 0) & (way > 0))).size:
+        return reach
+    piece = failing[0]
+    short = books.outage[piece]
+    return reach | {
+        "range_km": float(way[: piece + 1].sum() - short * way[piece]),
+        "stranded_at": _iso(pieces.middle[piece] + (0.5 - short) * pieces.duration[piece], zone),
+    }
 
 
 def _iso(seconds: float, zone: tzinfo) -> str:

@@ -1,0 +1,162 @@
+"""Wired cells against PVMismatch: a year of three strings, and a shaded 96-cell module."""
+
+import argparse
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pvlib
+
+from vr4pv.arrays import Array
+from vr4pv.circuit.diode import Diode
+from vr4pv.circuit.solver import Circuit
+from vr4pv.circuit.wiring import Block, Series, Tracker
+from vr4pv.threads import cores
+
+CELL = Diode(
+    photocurrent=6.3083,
+    saturation_current=2.2862e-11,
+    ideality=1.0,
+    series_resistance=0.0042672,
+    shunt_resistance=10.0123,
+    alpha_isc=3.551e-4,
+    beta_voc=-2.56e-3,
+    breakdown_voltage=-5.5273,
+    breakdown_fraction=1.0367e-4,
+    breakdown_exponent=3.2846,
+)
+"""PVMismatch's default cell, without its second diode."""
+SPANS = (24, 48, 24)
+"""The cells under each bypass diode of PVMismatch's 96-cell module."""
+
+_cell = np.arange(96)
+SHADE_PATTERNS = {
+    "even": np.full(96, 1000.0),
+    "one cell at a fifth": np.where(_cell == 5, 200.0, 1000.0),
+    "one cell dark": np.where(_cell == 40, 1.0, 1000.0),
+    "a column at a third": np.where(_cell < 12, 330.0, 1000.0),
+    "the bottom row at a fifth": np.where(np.isin(_cell % 24, (11, 12)), 200.0, 1000.0),
+    "three levels": np.repeat([1000.0, 650.0, 300.0], SPANS),
+    "a gradient": np.linspace(250.0, 1000.0, 96),
+    "dappled": np.random.default_rng(0).uniform(100.0, 1000.0, 96),
+}
+"""Irradiance [W/m²] on the 96 cells."""
+
+
+def strings_circuit(strings: int, spans: tuple[int, ...] = SPANS, diode: Diode = CELL) -> Circuit:
+    """Equal strings, each on its own tracker, with a diode across each of `spans`."""
+    cells = np.arange(strings * sum(spans)).reshape(strings, -1)
+    trackers = [
+        Tracker([Series([Block(span, 0.5) for span in np.split(string, np.cumsum(spans)[:-1])])])
+        for string in cells
+    ]
+    return Circuit([diode], np.zeros(cells.size, int), trackers)
+
+
+def pvmismatch_power(
+    effective: Array,
+    temp_cell: Array | float = 25.0,
+    spans: tuple[int, ...] = SPANS,
+    diode: Diode = CELL,
+    points: int = 101,
+) -> Array:
+    """PVMismatch's power `[step, string]` [W], from `[step, cell]` inputs, on one core.
+
+    It has one diode of ideality 1, and its own law of temperature. 101 points are its default.
+    """
+    from pvmismatch import pvcell, pvconstants, pvmodule
+
+    constants = pvconstants.PVconstants(npts=points)
+    rows = int(np.gcd.reduce(spans))
+    layout = pvmodule.standard_cellpos_pat(rows, [span // rows for span in spans])
+    parameters = {
+        "Rs": diode.series_resistance,
+        "Rsh": diode.shunt_resistance,
+        "Isat1_T0": diode.saturation_current,
+        "Isat2_T0": 0.0,
+        "Isc0_T0": diode.photocurrent / (1 + diode.series_resistance / diode.shunt_resistance),
+        "aRBD": diode.breakdown_fraction,
+        "VRBD": diode.breakdown_voltage,
+        "nRBD": diode.breakdown_exponent,
+        "pvconst": constants,
+    }
+    shape = len(effective), -1, sum(spans)
+    suns = np.maximum(effective, 1e-3).reshape(shape) / 1000
+    kelvin = np.broadcast_to(temp_cell, effective.shape).reshape(shape) + 273.15
+    power = np.empty(suns.shape[:2])
+    for string in np.ndindex(power.shape):
+        # New cells are the quickest way: setSuns and setTemps would each solve every cell.
+        cells = [
+            pvcell.PVcell(Ee=light, Tcell=temp, **parameters)
+            for light, temp in zip(suns[string], kelvin[string], strict=True)
+        ]
+        power[string] = pvmodule.PVmodule(layout, cells, constants, Vbypass=-0.5).Pmod.max()
+    return power
+
+
+def pvmismatch_on_all_cores(
+    effective: Array, temp_cell: Array, spans: tuple[int, ...] = SPANS
+) -> tuple[Array, float]:
+    """`pvmismatch_power` with a process on each core, and its seconds once they have started."""
+    count = cores()
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
+
+        def solve(steps: int) -> Array:
+            light, temp = (np.array_split(v[:steps], count) for v in (effective, temp_cell))
+            return np.vstack(list(pool.map(pvmismatch_power, light, temp, [spans] * count)))
+
+        solve(4 * count)
+        start = time.perf_counter()
+        return solve(len(effective)), time.perf_counter() - start
+
+
+def module_powers(effective: Array) -> tuple[float, float]:
+    """Our power and PVMismatch's [W], for the 96-cell module at 25 °C in `effective[cell]`."""
+    ours = strings_circuit(1).solve(effective[None], np.array(25.0)).power
+    return float(ours[0, 0]), float(pvmismatch_power(effective[None], points=1001)[0, 0])
+
+
+def curved_year(cells: int) -> tuple[Array, Array]:
+    """Light and temperature `[daylight hour, cell]` at Greensboro, on a dome in dappled shade.
+
+    No two cells are alike, and at any time 5% of them have lost some or all of their beam.
+    """
+    file = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+    weather, site = pvlib.iotools.read_tmy3(file, coerce_year=2021)
+    weather = weather[weather["ghi"] > 0]
+    middles = weather.index - np.timedelta64(30, "m")
+    sun = pvlib.solarposition.get_solarposition(middles, site["latitude"], site["longitude"])
+    row, column = np.divmod(np.arange(cells), 12)
+    east, north = (column - 5.5) / 12, row / row.max() - 0.5
+    tilt, azimuth = np.degrees([np.arctan(np.hypot(east, north)), np.arctan2(east, north)])
+    zenith, bearing = (sun[[name]].to_numpy() for name in ("apparent_zenith", "azimuth"))
+    dni, dhi, air = (weather[[name]].to_numpy() for name in ("dni", "dhi", "temp_air"))
+    beam = pvlib.irradiance.beam_component(tilt, azimuth, zenith, bearing, dni)
+    random = np.random.default_rng(0)
+    lit = np.where(random.random(beam.shape) < 0.05, random.random(beam.shape), 1.0)
+    light = beam * lit + pvlib.irradiance.isotropic(tilt, dhi) * random.uniform(0.97, 1, cells)
+    return light.astype(np.float32), (air + 0.025 * light).astype(np.float32)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a hundredth of the year")
+    every = 100 if parser.parse_args().quick else 1
+    for name, pattern in SHADE_PATTERNS.items():
+        ours, theirs = module_powers(pattern)
+        print(f"{name:26} {ours:7.2f} W, PVMismatch {theirs:7.2f} W: {ours / theirs - 1:+.3%}")
+    light, temp = (values[::every] for values in curved_year(288))
+    start = time.perf_counter()
+    power = strings_circuit(3).solve(light, temp).power
+    seconds = time.perf_counter() - start
+    peer, peer_seconds = pvmismatch_on_all_cores(light, temp)
+    print(f"{len(light)} daylight hours of 288 cells in three strings, on {cores()} cores")
+    print(f"VR4PV      {seconds:8.3f} s, {power.sum() / 1000:.2f} kWh")
+    print(f"PVMismatch {peer_seconds:8.3f} s, {peer.sum() / 1000:.2f} kWh")
+    print(f"{peer_seconds / seconds:.0f} times as fast; the target is 100")
+
+
+if __name__ == "__main__":
+    main()
