@@ -48,11 +48,11 @@ def write_track(path, after, east, north, **more):
     )
 
 
-def climate_of(after, hours=1, latitude=45.0, longitude=8.0):
+def climate_of(after, hours=1, latitude=45.0, longitude=8.0, instant=False):
     """Hourly steps from these seconds after eight o'clock."""
     seconds, duration = EIGHT + after + 3600 * (np.arange(hours) + 0.5), np.full(hours, 3600.0)
     return SimpleNamespace(
-        seconds=seconds, duration=duration, latitude=latitude, longitude=longitude
+        seconds=seconds, duration=duration, latitude=latitude, longitude=longitude, instant=instant
     )
 
 

@@ -89,6 +89,7 @@ def test_an_object_held_by_its_keyframes_is_the_same_as_one_fixed_there(keyed):
     held = rig_of({"motion": keyed([0, 60], z=2, heading=[-60, 300], roll=5)}, norths=[7])
     fixed = rig_of({"position": (0, 0, 2), "heading": 300, "roll": 5}, norths=[7])
     assert not held.moving
+    assert "differ only by whole turns" in held.warnings[0]
     np.testing.assert_allclose(held.body_from_object, fixed.body_from_object, atol=1e-12)
 
 
@@ -163,6 +164,20 @@ def test_keyframes_outside_the_period_are_named_and_partly_outside_warned_of(key
         rig.check(climate_of(86400))
     assert "only part of the keyframes of 'box0'" in rig.check(climate_of(3600))[0]
     assert rig.check(climate_of(-3600, hours=5)) == rig.check(climate_of(600)) == ()
+
+
+def test_instants_too_far_apart_to_see_a_trip_are_warned_of(keyed):
+    rig = rig_of({"motion": keyed([0, 600], heading=[0, 90])})
+    assert "instants 60 minutes apart" in rig.check(climate_of(0, instant=True))[0]
+
+
+def test_a_lid_propped_open_by_one_row_is_open_on_any_day(tmp_path):
+    schedule = write_table(tmp_path / "lid.csv", [0], angle=[40])
+    rig = rig_of({"motion": {"hinge": {"axis": (1, 0, 0), "schedule": schedule}}})
+    climate = climate_of(1e6, hours=3)
+    assert rig.check(climate) == ()
+    assert list(rig.subdivide(climate.seconds, climate.duration)[0]) == [0, 1, 2]
+    assert columns(rig, 1e6).pitch[0] == pytest.approx(40)
 
 
 @given(st.lists(st.floats(-3e5, 3e5), min_size=2, max_size=9))

@@ -58,6 +58,12 @@ def _with_keyframes(link: Link, file: Path, motion: Motion, north: float, zone: 
     path = keyframe_path(keyframes.seconds, columns)
     link = replace(link, warnings=link.warnings + keyframes.warnings)
     if path.values["distance"][-1] + path.values["turned"][-1] == 0.0:
+        if any(np.nanmax(angle) > np.nanmin(angle) for angle in keyframes.columns.values()):
+            note = (
+                f"{file}: its angles differ only by whole turns, so the object stands still. "
+                "Add rows less than 180° apart to make it turn."
+            )
+            link = replace(link, warnings=(*link.warnings, note))
         place, attitude = np.split(path.at(path.seconds[:1], *PLACE, *ATTITUDE)[:, 0], 2)
         return replace(link, place=place, attitude=attitude)
     with at(str(file)):
@@ -98,6 +104,8 @@ def check_link(scene: Scene, index: int, link: Link, climate: "Climate", zone: t
         keys: tuple[str, ...] = ("track",) if "rise" in timeline.values else ("keyframes",)
         if timeline is not link.path:
             keys = ("hinge", "schedule")
+            if timeline.values["turned"][-1] == 0.0:
+                continue
         what = f"the {keys[-1]} of '{name}'"
         with at(scene.where("objects", index, "motion", *keys)):
             warnings += check_times(timeline, what, start, end, zone)

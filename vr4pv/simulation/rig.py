@@ -142,11 +142,19 @@ class Rig:
 
     def check(self, climate: "Climate") -> tuple[str, ...]:
         """Warnings on how the motions fit the period and the site; an InputError if one misses."""
-        return tuple(
+        warnings = [
             text
             for index in self._movers
             for text in check_link(self._scene, index, self._links[index], climate, self._zone)
-        )
+        ]
+        seconds, duration = climate.seconds, climate.duration
+        sparse = self.moving and climate.instant and duration[0] > 60.0
+        if sparse and len(self.subdivide(seconds, duration)[0]) > len(seconds):
+            warnings.append(
+                f"The weather's rows are instants {duration[0] / 60:g} minutes apart, so the "
+                "motion between them is not seen. Set a shorter period.step to follow it."
+            )
+        return tuple(warnings)
 
     @cached_property
     def _sampler(self) -> Sampler:
