@@ -1,6 +1,5 @@
 """The reflectance and transmittance of an object's faces, month by month."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -14,7 +13,7 @@ from vr4pv.geometry.mesh import Mesh, listed
 from vr4pv.geometry.solids import find_solids
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.readers.cad.companions import with_texture
-from vr4pv.readers.cad.model import GLASS, GLASS_NAME
+from vr4pv.readers.cad.model import GLASS, is_glass
 from vr4pv.scene.objects import Object, Part
 
 REFLECTANCE = 0.2
@@ -145,7 +144,7 @@ def _glass_warnings(mesh: Mesh, drawn: Array, assumed: Mask) -> list[str]:
         name = mesh.materials[index].name
         if drawn[index] > 0.0:
             clear.append(f"'{name}' {drawn[index]:.2g}")
-        elif re.search(GLASS_NAME, name):
+        elif is_glass(name):
             opaque.append(name)
     notes = []
     if clear:

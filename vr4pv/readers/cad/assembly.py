@@ -50,9 +50,14 @@ def check_indices(indices: Indices, count: int) -> None:
         raise damaged(f"a face names a vertex beyond the {count:,} that there are")
 
 
+def check_size(root: Node) -> None:
+    """Refuse a tree that is past a limit, without laying any of it out."""
+    _measure(root, 0, {})
+
+
 def flatten(root: Node) -> Mesh:
     """Every instance in place, in one mesh with no unused vertex, part or material."""
-    _measure(root, 0, {})
+    check_size(root)
     uses: dict[Mesh, list[tuple[str, Array]]] = defaultdict(list)
     _gather(root, "", np.eye(4)[None], uses)
     if not uses:
@@ -100,7 +105,7 @@ def _copies(corners: Array | Indices, mirrored: Array) -> Array:
 
 
 def _measure(node: Node, depth: int, known: dict[Node, tuple[int, int, int]]) -> tuple[int, ...]:
-    """A node's triangles, instances and levels, checked without laying any of them out."""
+    """A node's triangles, instances and levels."""
     NESTING.check(depth)
     if node not in known:
         below = [_measure(child, depth + 1, known) for child in node.children]

@@ -31,6 +31,8 @@ class Companions:
 
     def read(self, reference: str) -> bytes | None:
         """The bytes of a data URI or a local file; None if there are none."""
+        if not reference:
+            return None
         if reference.startswith("data:"):
             return base64.b64decode(reference.partition(",")[2])
         name = re.sub(r"^file:(//)?(/(?=\w:))?", "", reference.strip().replace("\\", "/"))
@@ -48,7 +50,7 @@ class Companions:
         """The material with a texture, and one for opacity. One that is unreadable is noted."""
         data = self.read(image) if isinstance(image, str) else image
         try:
-            return with_texture(material, data, self.read(mask) if mask else None)
+            return with_texture(material, data, self.read(mask))
         except InputError:
             self._missing.append(f"the texture of '{material.name}'")
             return material

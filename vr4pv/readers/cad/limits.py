@@ -41,6 +41,12 @@ def check_archive(archive: zipfile.ZipFile) -> None:
         PACKING.check(unpacked / max(sum(member.compress_size for member in members), 1))
 
 
+def check_exchange_file(data: bytes) -> None:
+    """Refuse a STEP or IFC file that is cut off: their parsers read on without a word."""
+    if b"END-ISO-10303-21" not in data[-4096:]:
+        raise damaged("it does not end with END-ISO-10303-21")
+
+
 def damaged(cause: str) -> InputError:
     """The error for a file that breaks its format's rules."""
     return InputError(f"the file is cut off or damaged: {cause}", "Export or copy it again")

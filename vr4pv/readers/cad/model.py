@@ -1,5 +1,6 @@
 """A model as its file gives it."""
 
+import re
 from dataclasses import dataclass
 
 from vr4pv.geometry.mesh import Mesh
@@ -9,7 +10,6 @@ UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 
 GLASS = 0.7
 """The transmittance of glazing of which nothing is known: about that of a double pane."""
-GLASS_NAME = r"(?i)(?<!fiber)(?<!fibre)(glass|glas\b|glazing|verre|vetro|vidrio)"
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,12 @@ class Model:
     """The easting, northing and height of the file's origin [m]."""
     format: str = ""
     warnings: tuple[str, ...] = ()
+
+
+def is_glass(material: str) -> bool:
+    """Whether a material is named as glass is, and not as glass fibre or wool."""
+    named = re.search(r"(?i)glass|glas\b|glazing|verre|vetro|vidrio", material)
+    return bool(named) and not re.search(r"(?i)fib|wool|foam|schaum|laine|lana", material)
 
 
 def unit_name(unit: float) -> str:

@@ -1,0 +1,21 @@
+"""Parsing a model's XML, with no entities expanded and nothing fetched."""
+
+from typing import Any
+
+import numpy as np
+
+from vr4pv.arrays import Array
+
+Element = Any
+SAFE = {"resolve_entities": False, "no_network": True, "huge_tree": True, "remove_comments": True}
+"""Options for lxml's parsers. An array of numbers is one text, which may be huge."""
+
+
+def numbers(text: str | None, kind: type = float) -> Array:
+    """The numbers in a text, with white space between."""
+    return np.fromstring(text, dtype=kind, sep=" ") if text and text.strip() else np.empty(0, kind)
+
+
+def tag_of(element: Element) -> str:
+    """An element's name without its namespace."""
+    return str(element.tag).rpartition("}")[2]
