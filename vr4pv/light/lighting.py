@@ -1,25 +1,36 @@
 """The light on every cell, one chunk of steps at a time."""
 
 from collections.abc import Sequence
+from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
-from pvlib import iam
 
-from vr4pv.arrays import Indices
+from vr4pv.arrays import Array, Indices, take
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.poses import Poses
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.light.condensed import condense
+from vr4pv.light.cover import covered_faces, irradiance
+from vr4pv.light.fixed import FixedView
 from vr4pv.light.irradiance import Irradiance
+from vr4pv.light.moving import MovingView
 from vr4pv.light.options import Covers, LightOptions
+from vr4pv.light.stage import Body, Stage
+from vr4pv.light.view import Setting, View, single
 from vr4pv.shadows.beam import BeamShade
 from vr4pv.shadows.interface import Engine
+from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sky import Sky
 
 __all__ = ["Covers", "LightOptions", "Lighting"]
 
+_CELL_STEPS = 1 << 21
+"""Lit at a time, where only their sum is wanted."""
+
 
 class Lighting:
-    """Lights cells that are each given in the frame of their body."""
+    """Lights cells. The back of a bifacial cell is lit as one more cell, and then added to it."""
 
     def __init__(
         self,
@@ -29,46 +40,119 @@ class Lighting:
         body: Indices,
         covers: Covers,
         options: LightOptions,
-        horizon,
+        horizon: HorizonMask | None,
         ground: float,
         albedos: tuple[float, float],
     ) -> None:
-        self._beam = BeamShade(engine, bodies, cells, body, options.samples)
-        self._cells, self._body, self._covers = cells, body, covers
-        self._options, self._horizon = options, horizon
+        """Each cell is in the frame of `bodies[body[cell]]`; `albedos` bounds every step's."""
+        solid = [Body(engine, index, faces) for index, faces in enumerate(bodies) if len(faces)]
+        self._setting = Setting(solid, horizon, ground, albedos, options)
+        self._bodies, self._covers = len(bodies), covers
+        self._bifacial = np.flatnonzero(covers.bifaciality > 0.0)
+        of = np.r_[np.arange(len(cells)), self._bifacial]
+        self._sides, self._body = _with_backs(cells, self._bifacial), body[of]
+        self._beam = BeamShade(engine, bodies, self._sides, self._body, options.samples)
+        a_r = covers.a_r[of] if options.iam else None
+        self._faces = covered_faces(self._sides.normal, self._body, covers.soiling[of], a_r)
+
+    @cached_property
+    def _fixed(self) -> FixedView:
+        setting = self._setting
+        frames = np.tile(np.eye(4), (1, self._bodies, 1, 1))
+        stage = Stage(setting.bodies, frames, np.array([setting.ground]))
+        return FixedView(setting, stage, self._sides, setting.options.effort)
+
+    @cached_property
+    def _moving(self) -> MovingView:
+        return MovingView(self._setting, self._sides, self._body, self._bodies)
+
+    @property
+    def _looks_around(self) -> bool:
+        return self._setting.options.diffuse_shading or self._setting.options.reflections
+
+    def foresee(self, sky: Sky, poses: Poses | None) -> None:
+        """Before the first `shine`, be shown each chunk of a run that moves, in order.
+
+        Poses that are held are then solved as fixed scenes, and a short run gets more paths a step.
+        """
+        if poses is not None and len(sky.ghi) and self._looks_around:
+            self._moving.schedule.add(sky, poses)
 
     def shine(self, sky: Sky, poses: Poses | None) -> Irradiance:
         """The light at these steps; `poses` is None when nothing moves."""
+        self._check(sky)
+        view = None
+        if self._looks_around and len(sky.ghi):
+            view = self._fixed.at(sky) if poses is None else self._moving.at(sky, poses)
         frames = None if poses is None else poses.world_from_body
-        normal = self._cells.normal[None]
-        if frames is not None:
-            normal = np.einsum("scij,cj->sci", frames[:, self._body, :3, :3], normal[0])
-        cosine = np.maximum((normal * sky.sun[:, None]).sum(-1), 0.0)
-        up = np.clip(normal[..., 2], -1, 1)
-        lit = self._beam.lit_share(sky.sun, frames)
-        if self._horizon is not None:
-            lit = lit * self._horizon.visible(sky.sun)[:, None]
-        beam, halo = sky.dni[:, None] * cosine, sky.circumsolar[:, None] * cosine
-        rest = sky.dome(up, cosine) + sky.band[:, None] * np.sqrt(1 - up**2)
-        open_sky, seen = np.maximum(halo + rest, 0), np.maximum(halo * lit + rest, 0)
-        ground = (sky.albedo * sky.ghi)[:, None] * (1 - up) / 2 + 0 * cosine
-        effective = beam * lit + seen + ground
-        if self._options.iam:
-            a_r = self._covers.a_r
-            diffuse = iam.martin_ruiz_diffuse(np.degrees(np.arccos(up)), a_r)
-            direct = iam.martin_ruiz(np.degrees(np.arccos(np.minimum(cosine, 1))), a_r)
-            effective = beam * lit * direct + seen * diffuse["sky"] + ground * diffuse["ground"]
-        parts = (
-            lit,
-            beam * lit,
-            seen,
-            ground,
-            beam * lit + seen + ground,
-            effective * (1 - self._covers.soiling),
-            beam + open_sky + ground,
-            beam * (1 - lit),
-            open_sky - seen,
-            0 * seen,
-            0 * seen,
-        )
-        return Irradiance(*(part.astype(np.float32) for part in parts))
+        return self._light(sky, frames, self._setting.sky_along(sky.sun), view)
+
+    def irradiation(self, sky: Sky, hours: Array, resolution: float = 4.0) -> Irradiance:
+        """The sums `[1, cell]` [Wh/m²] over steps that last `hours`, where nothing moves.
+
+        Suns within about `resolution` degrees count as one, so the time taken hardly depends on
+        the number of steps. `lit_fraction` is the share of the beam's energy that arrives.
+        """
+        self._check(sky)
+        sky, sun_seen = condense(sky, hours, self._setting.sky_along(sky.sun), resolution)
+        view = self._fixed.summed(sky) if self._looks_around else None
+        bounced = sky.albedo * sky.ghi + 1e-30
+        sums = {field.name: np.zeros((1, len(self._covers.a_r))) for field in fields(Irradiance)}
+        block = max(_CELL_STEPS // len(self._body), 1)
+        for start in range(0, len(bounced), block):
+            rows = slice(start, start + block)
+            part = single((bounced[rows] / bounced.sum())[:, None])
+            some = view and view._replace(reflected=part * view.reflected)
+            light = self._light(take(sky, rows), None, sun_seen[rows], some)
+            for name, total in sums.items():
+                total += getattr(light, name).sum(axis=0)
+        beam = sums["poa_direct"] + sums["beam_shade"]
+        sums["lit_fraction"] = sums["poa_direct"] / np.maximum(beam, 1e-30)
+        return Irradiance(**{name: single(total) for name, total in sums.items()})
+
+    def _check(self, sky: Sky) -> None:
+        low, high = self._setting.albedos
+        if np.any(np.abs(sky.albedo - (low + high) / 2) > (high - low) / 2 + 1e-6):
+            raise ValueError(f"a step's albedo lies outside the {low} to {high} that was given")
+
+    def _light(
+        self, sky: Sky, frames: Array | None, sun_seen: Array, view: View | None
+    ) -> Irradiance:
+        lit = np.zeros((len(sky.ghi), len(self._body)), np.float32)
+        if sun_seen.any():
+            posed = None if frames is None else frames[sun_seen]
+            lit[sun_seen] = self._beam.lit_share(sky.sun[sun_seen], posed)
+        if frames is None:
+            frames = np.broadcast_to(np.eye(4), (len(lit), self._bodies, 4, 4))
+        light = irradiance(self._faces, sky, frames[..., :3, :3], lit, self._chosen(view))
+        return self._joined(light) if len(self._bifacial) else light
+
+    def _chosen(self, view: View | None) -> View:
+        """The view under the options; its `ground` is the textbook light still to add."""
+        ones = np.ones((1, len(self._body)), np.float32)
+        if view is None:
+            return View(ones, ones, ones, 0 * ones)
+        if not self._setting.options.diffuse_shading:
+            return View(ones, ones, 1 - view.ground, view.reflected)
+        return view._replace(ground=0 * ones) if self._setting.options.reflections else view
+
+    def _joined(self, sides: Irradiance) -> Irradiance:
+        count, bifacial = len(self._covers.a_r), self._bifacial
+        light = Irradiance(*(getattr(sides, f.name)[:, :count].copy() for f in fields(sides)))
+        for name in ("poa_direct", "poa_sky_diffuse", "poa_reflected", "poa_global"):
+            getattr(light, name)[:, bifacial] += getattr(sides, name)[:, count:]
+        worth = self._covers.bifaciality[bifacial]
+        light.effective_irradiance[:, bifacial] += worth * sides.effective_irradiance[:, count:]
+        light.rear[:, bifacial] = sides.poa_global[:, count:]
+        return light
+
+
+def _with_backs(cells: Cells, bifacial: Indices) -> Cells:
+    """The cells, and after them the backs of some, which cover the same polygons."""
+    if not len(bifacial):
+        return cells
+    mirrored = tuple(outline[::-1] * [1.0, -1.0] for outline in cells.outlines)
+    sides = take(cells, np.r_[np.arange(len(cells)), bifacial])
+    sides.normal[len(cells) :] *= -1.0
+    sides.shape[len(cells) :] += len(cells.outlines)
+    return replace(sides, outlines=cells.outlines + mirrored)

@@ -29,3 +29,5 @@ class LightOptions:
     """If false, objects reflect nothing and the ground takes no shadow."""
     iam: bool = True
     """If false, the cover passes light alike at every angle."""
+    effort: float = 1.0
+    """Scales the rays spent on the sky view and reflections. A preview can do with 0.1."""

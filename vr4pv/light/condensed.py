@@ -1,0 +1,40 @@
+"""A long period's sky as a few hundred rows, one for each place where the sun stands."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from vr4pv.arrays import Array, Mask
+from vr4pv.geometry.frames import azimuth_elevation, unit
+from vr4pv.light.view import sunshine
+from vr4pv.sky.sky import Sky
+
+_SUMMED = ("ghi", "dni", "dhi", "circumsolar", "isotropic", "band")
+
+
+def condense(sky: Sky, hours: Array, sun_seen: Mask, resolution: float) -> tuple[Sky, Mask]:
+    """Merge steps whose suns share a bin about `resolution` [°] wide, and a side of the horizon.
+
+    The new rows hold Wh/m² in place of W/m². Also returns whether each row's sun is seen.
+    """
+    azimuth, elevation = azimuth_elevation(sky.sun)
+    ring = np.floor(elevation / resolution)
+    sector = np.floor(azimuth * np.cos(np.radians((ring + 0.5) * resolution)) / resolution)
+    # A dome that changes its shape with the beam is not averaged from clear to overcast.
+    clearness = np.zeros_like(ring) if sky.even_dome else sky.dni // 300.0
+    bins = np.c_[ring, sector, clearness, sun_seen]
+    bins, row = np.unique(bins, axis=0, return_inverse=True)
+
+    def summed(values: Array) -> Array:
+        return np.bincount(row.ravel(), values * hours, len(bins))
+
+    def mean(values: Array, weights: Array) -> Array:
+        weights = np.maximum(weights, 1e-9)
+        return summed(values * weights) / summed(weights)
+
+    rows = {"sun": unit(np.stack([mean(axis, sunshine(sky)) for axis in sky.sun.T], axis=1))}
+    rows["albedo"] = mean(sky.albedo, sky.ghi)
+    rows |= {name: summed(getattr(sky, name)) for name in _SUMMED}
+    others = [field.name for field in fields(sky) if field.name not in rows]
+    rows |= {name: mean(getattr(sky, name), sky.isotropic) for name in others}
+    return replace(sky, **rows), bins[:, 3] > 0.0

@@ -1,0 +1,129 @@
+"""The sky view and reflections of cells in a scene that stands still."""
+
+from itertools import permutations
+
+import numpy as np
+
+from vr4pv.arrays import Array, take
+from vr4pv.geometry.cells import Cells
+from vr4pv.light.aiming import Aim
+from vr4pv.light.bounces import Bounces
+from vr4pv.light.rays import horizon_band, share
+from vr4pv.light.stage import Stage
+from vr4pv.light.sun_table import SunTable
+from vr4pv.light.survey import Survey, totals
+from vr4pv.light.view import Setting, View, single, sunshine
+from vr4pv.sky.sky import Sky
+
+_BAND_RAYS_PER_SPOT = 4
+
+
+class FixedView:
+    """Works out all that depends on geometry alone; a step is then a small product with it."""
+
+    def __init__(self, setting: Setting, stage: Stage, cells: Cells, effort: float) -> None:
+        """The cells are in the world's frame, and the stage has one pose."""
+        self._setting = setting
+        low, high = setting.albedos
+        self._albedos = np.linspace(low, high, 3 if high > low + 1e-6 else 1).tolist()
+        self._table: SunTable | None = None
+        self._shares = np.ones((3, len(cells)), np.float32)
+        self._open_ground = (1.0 - cells.normal[:, 2]) / 2.0
+        if not stage.bodies and setting.horizon is None:
+            return
+
+        aim = Aim.of(cells, setting.options.samples, stage.lift)
+        reflections = setting.options.reflections
+        survey = Survey(stage, aim, self._dome_glow, high, effort, reflections)
+        self._measure(survey, stage, aim)
+        if reflections:
+            self._bounces = survey.bounces()
+            self._table = SunTable(self._bounces, self._albedos)
+            light = self._diffuse_sources(self._bounces)
+            self._diffuse = np.concatenate([self._bounces.reflect(light, a) for a in self._albedos])
+
+    def _dome_glow(self, directions: Array) -> Array:
+        return self._setting.sky_along(directions)[:, None].astype(float)
+
+    def _measure(self, survey: Survey, stage: Stage, aim: Aim) -> None:
+        """The shares seen. Meshes take theirs from what the horizon leaves: none is lost twice."""
+        count = len(aim.cells)
+        sky, sky_seen, below, open_ground, near_ground = np.zeros((5, count))
+        for sight in survey.sights():
+            rays = sight.rays
+            skywards, down = self._setting.sky_along(rays.direction), rays.direction[:, 2] <= 0.0
+            sky += totals(rays, rays.weight * skywards, count)
+            sky_seen += totals(rays, sight.escaped * skywards, count)
+            below += totals(rays, rays.weight * down, count)
+            open_ground += totals(rays, sight.escaped * down, count)
+            near_ground += totals(rays, sight.grounded, count)
+        ground_seen = open_ground + near_ground
+        # A sliver of sky or ground that no ray found is as open as the rest.
+        dome = share(sky_seen, sky, share(ground_seen, below, 1.0))
+        ground = share(ground_seen, below, dome)
+        self._open_ground = np.where(below > 1e-9, open_ground, self._open_ground * ground)
+
+        band, band_seen = np.zeros((2, count))
+        for rays in aim.band(int(np.clip(np.median(survey.counts) / 2, 48, 1024))):
+            rays = rays.some(self._setting.sky_along(rays.direction))
+            band += totals(rays, rays.weight, count)
+            band_seen += totals(rays, rays.weight * stage.transmission(rays), count)
+        self._shares[:] = dome, share(band_seen, band, dome), ground
+        if self._setting.horizon is not None:
+            self._shares[:2] *= self._setting.horizon.shares(aim.cells.normal)
+
+    def _diffuse_sources(self, bounces: Bounces) -> Array:
+        """`[patch, 3]`: unit light from the dome, from the band, and on the ground alone."""
+        spots = bounces.spots
+        rays = horizon_band(spots["position"], spots["normal"], _BAND_RAYS_PER_SPOT, seed=0)
+        passed = bounces.stage.transmission(rays) * self._setting.sky_along(rays.direction)
+        seen = totals(rays, rays.weight * passed, len(spots))
+        sin_tilt = np.hypot(spots["normal"][:, 0], spots["normal"][:, 1])
+        band = sin_tilt * share(seen, totals(rays, rays.weight, len(spots)), 0.0)
+        dome = bounces.glow[:, 0]
+        return np.stack([dome, bounces.patch_means(band), dome * bounces.ground], axis=1)
+
+    def at(self, sky: Sky) -> View:
+        """The view under each step's sky."""
+        reflected = np.zeros((1, self._shares.shape[1]), np.float32)
+        if self._setting.options.reflections:
+            reflected = self._without_sun(sky)
+        if self._table is not None:
+            reflected += self._table.reflected(sky.sun, self._beams(sky))
+        dome, band, ground = self._shares[:, None]
+        return View(dome, band, ground, reflected)
+
+    def summed(self, sky: Sky) -> View:
+        """The view with the reflected light of all steps summed, found without a table."""
+        reflected = np.zeros(self._shares.shape[1])
+        if self._setting.options.reflections:
+            for start in range(0, len(sky.ghi), 64):
+                reflected += self._without_sun(take(sky, slice(start, start + 64))).sum(axis=0)
+        if self._table is not None:
+            beams = sunshine(sky) * self._setting.sky_along(sky.sun)
+            light = self._bounces.sunlight_sum(sky.sun, beams)
+            albedo = np.average(sky.albedo, weights=beams * np.abs(sky.sun[:, 2]) + 1e-30)
+            reflected += self._bounces.reflect(light[:, None], float(albedo))[0]
+        dome, band, ground = self._shares[:, None]
+        return View(dome, band, ground, single(reflected))
+
+    def _beams(self, sky: Sky) -> Array:
+        return (sunshine(sky) * self._setting.sky_along(sky.sun))[:, None] * self._blend(sky)
+
+    def _without_sun(self, sky: Sky) -> Array:
+        strengths, responses = (sky.albedo * sky.ghi)[:, None], self._open_ground[None]
+        if self._table is not None:
+            # Open ground gets ghi, whatever the sky's parts add up to.
+            unexplained = sky.ghi - sunshine(sky) * sky.sun[:, 2] - sky.isotropic
+            sources = np.stack([sky.isotropic, sky.band, unexplained], axis=1)
+            blended = (self._blend(sky)[:, :, None] * sources[:, None]).reshape(len(sources), -1)
+            strengths = np.hstack([strengths, blended])
+            responses = np.vstack([responses, self._diffuse])
+        return single(strengths) @ single(responses)
+
+    def _blend(self, sky: Sky) -> Array:
+        """Lagrange's weights `[step, albedo]` for the albedos that were solved."""
+        weights = np.ones((len(sky.albedo), len(self._albedos)))
+        for (column, solved), (_, other) in permutations(enumerate(self._albedos), 2):
+            weights[:, column] *= (sky.albedo - other) / (solved - other)
+        return weights

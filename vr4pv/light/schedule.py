@@ -1,0 +1,110 @@
+"""Which steps of a moving run need tracing, and which poses are held long enough to solve."""
+
+from collections import Counter
+
+import numpy as np
+from numba import njit
+
+from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.geometry.poses import Poses
+from vr4pv.sky.sky import Sky
+
+_DRIFT = 0.01
+"""How far a body may move, as a share of its radius, before it is traced anew; as far in radians
+may it or the sun turn."""
+_LONG_HOLD = 600
+_MOST_SHORT_HOLDS = 16
+
+
+class Drift:
+    """Follows the steps in order, and says where the scene has changed enough to trace it anew."""
+
+    def __init__(self, centers: Array, radii: Array) -> None:
+        """Each body's bounding sphere, in its own frame."""
+        self._centers, self._radii = centers, radii
+        self._last = np.full((len(radii) * 4 + 2, 3), np.inf)
+
+    def changed(self, sky: Sky, poses: Poses) -> Mask:
+        """`[step]`: true where the step is unlike the last one for which it was true."""
+        frames = poses.world_from_body
+        turns = frames[..., :3, :3]
+        places = np.einsum("sbij,bj->sbi", turns, self._centers) + frames[..., :3, 3]
+        rest = np.c_[5 * sky.albedo, poses.ground / self._radii.min(), np.zeros(len(frames))]
+        axes = np.swapaxes(turns, 2, 3).reshape(len(frames), -1, 3)
+        state = [axes, places / self._radii[:, None], sky.sun[:, None], rest[:, None]]
+        changed = np.zeros(len(frames), bool)
+        _mark(np.ascontiguousarray(np.concatenate(state, axis=1)), self._last, changed)
+        return changed
+
+
+@njit(cache=True, nogil=True)
+def _mark(state: Array, last: Array, changed: Mask) -> None:
+    for step in range(len(state)):
+        for row in range(len(last)):
+            square = 0.0
+            for axis in range(3):
+                square += (state[step, row, axis] - last[row, axis]) ** 2
+            changed[step] |= square > _DRIFT**2
+        if changed[step]:
+            for row in range(len(last)):
+                for axis in range(3):
+                    last[row, axis] = state[step, row, axis]
+
+
+class Schedule:
+    """A count of a whole run's steps, taken before any is lit."""
+
+    def __init__(self, drift: Drift) -> None:
+        self._drift = drift
+        self._steps = self._changes = 0
+        self._last: Array | None = None
+        self._stays: Counter[bytes] = Counter()
+        self._changes_in: Counter[bytes] = Counter()
+
+    def add(self, sky: Sky, poses: Poses) -> None:
+        """Count the next chunk of steps."""
+        keys, changed = _keys(poses), self._drift.changed(sky, poses)
+        earlier = np.vstack([keys[0] if self._last is None else self._last, keys[:-1]])
+        stays = np.flatnonzero((keys == earlier).all(axis=1))
+        for key, rows in _alike(keys[stays]):
+            self._stays[key] += len(rows)
+            self._changes_in[key] += int(changed[stays[rows]].sum())
+        self._steps += len(keys)
+        self._changes += int(changed.sum())
+        self._last = keys[-1]
+
+    @property
+    def _held(self) -> list[bytes]:
+        least = min(max(self._steps / _MOST_SHORT_HOLDS, 2), self._steps, _LONG_HOLD)
+        return [key for key, stays in self._stays.items() if stays >= least]
+
+    @property
+    def traced(self) -> int:
+        """About how many steps will be traced; 0 if none were counted."""
+        return self._changes - sum(self._changes_in[key] for key in self._held)
+
+    def holds(self, poses: Poses) -> list[tuple[bytes, Indices]]:
+        """Each held pose among these steps: a name for it, and its steps."""
+        keys = _keys(poses)
+        found = ((key, (keys == np.frombuffer(key)).all(axis=1)) for key in self._held)
+        return [(key, np.flatnonzero(rows)) for key, rows in found if rows.any()]
+
+
+def held_pose(key: bytes) -> tuple[Array, Array]:
+    """The frames `[1, body, 4, 4]` and the ground `[1]` that a held pose's name stands for."""
+    values = np.frombuffer(key)
+    return values[:-1].reshape(1, -1, 4, 4), values[-1:]
+
+
+def _keys(poses: Poses) -> Array:
+    frames = poses.world_from_body.round(12)
+    frames[..., 3] = frames[..., 3].round(6)
+    # Adding zero turns -0.0 into 0.0, whose bytes differ.
+    return np.c_[frames.reshape(len(frames), -1), poses.ground.round(6)] + 0.0
+
+
+def _alike(keys: Array) -> list[tuple[bytes, Indices]]:
+    """Runs of equal rows."""
+    starts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
+    runs = np.split(np.arange(len(keys)), starts) if len(keys) else []
+    return [(keys[rows[0]].tobytes(), rows) for rows in runs]

@@ -1,0 +1,53 @@
+"""What cells get from around them, the beam apart; and the setting in which they get it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from vr4pv.arrays import Array, Mask
+from vr4pv.light.options import LightOptions
+from vr4pv.light.stage import Body
+from vr4pv.sky.horizon import HorizonMask
+from vr4pv.sky.sky import Sky
+
+
+class View(NamedTuple):
+    """Every array is float32, and `[step, cell]` or, where it does not change, `[1, cell]`."""
+
+    dome: Array
+    """The share seen of the textbook light from the dome."""
+    band: Array
+    """Likewise of the horizon band."""
+    ground: Array
+    """Likewise of the ground, be it lit or shaded."""
+    reflected: Array
+    """All the light from objects and the ground [W/m²]; 0 with reflections off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What every solver needs to know, besides the cells and the poses."""
+
+    bodies: Sequence[Body]
+    """Those that have faces."""
+    horizon: HorizonMask | None
+    ground: float
+    albedos: tuple[float, float]
+    """The lowest and the highest."""
+    options: LightOptions
+
+    def sky_along(self, directions: Array) -> Mask:
+        """Whether directions `[ray, 3]` pass above the level and the horizon."""
+        return directions[:, 2] > 0.0 if self.horizon is None else self.horizon.visible(directions)
+
+
+def sunshine(sky: Sky) -> Array:
+    """`[step]`: the light from the sun's direction, on a plane that faces it [W/m²]."""
+    return np.where(sky.sun[:, 2] > 0.0, sky.dni + sky.circumsolar, 0.0)
+
+
+def single(values: Array) -> Array:
+    """As a `View` holds it."""
+    return np.ascontiguousarray(np.atleast_2d(values), np.float32)
