@@ -1,0 +1,1 @@
+"""The example models, and the script that makes them: `python -m models`."""
