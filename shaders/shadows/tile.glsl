@@ -11,7 +11,6 @@ uniform isampler2D corners;  // three rows a face: a corner in quanta, and the o
 uniform isampler2D views;    // four rows a view: an anchor in quanta and a tile, then a matrix
 
 flat out vec2 tile;
-out float gl_ClipDistance[5];
 
 // Where a point's shadow falls in a view's tile [texels], and its height over the cell [m].
 vec3 shadow(int view, ivec3 point) {

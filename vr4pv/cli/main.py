@@ -8,7 +8,7 @@ import typer
 
 from vr4pv.errors import InputError
 
-COMMANDS = ("demo", "run")
+COMMANDS = ("demo", "run", "benchmark")
 """Each is a module of this package with a function of the same name."""
 
 

@@ -42,10 +42,6 @@ class Atlas:
         order = self._gpu.hold(context.depth_renderbuffer((_SIZE, _SIZE)))
         return self._gpu.hold(context.framebuffer(self._depths.color_attachments, order))
 
-    @cached_property
-    def _shares(self) -> moderngl.Framebuffer:
-        return self._gpu.target((_SHARES, _SHARES), 1, "f4")
-
     def begin(self, lattice: Lattice, tiles: int) -> None:
         """Lay out this many tiles, all lit."""
         columns = min(_SIZE // lattice.side, tiles)
@@ -79,7 +75,7 @@ class Atlas:
         """The mean light over these tiles, each within its outline: the one read-back."""
         return self._gpu.compute(
             "reduce.frag",
-            self._shares,
+            self._gpu.target((_SHARES, _SHARES), 1, "f4"),
             len(tile),
             grid=self._grid,
             depths=self._depths.color_attachments[0],

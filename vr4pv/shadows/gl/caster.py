@@ -1,16 +1,14 @@
 """Rays against one body, each traced by one fragment."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
-import moderngl
 import numpy as np
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.shadows.gl.body import REACH, Body
 from vr4pv.shadows.gl.gpu import Gpu, Table, bits
 
-_WIDTH, _HEIGHT = 256, 1024
+_SIDE = 512
 _DARK = 10.0
 """The optical depth at which a ray is spent; `shaders/shadows/transmission.frag` has the same."""
 
@@ -49,10 +47,6 @@ class Caster:
                 share[rows] = np.where(depth < _DARK, np.exp2(-depth), 0.0)
         return share
 
-    @cached_property
-    def _target(self) -> moderngl.Framebuffer:
-        return self._gpu.target((_WIDTH, _HEIGHT), 4, "i4")
-
     def _cast(
         self, body: Body, fragment: str, origins: Array, directions: Array, **uniforms: float
     ) -> Iterator[tuple[slice, Table, Array]]:
@@ -61,7 +55,7 @@ class Caster:
         def draw(rays: Table, states: Table | None) -> Table:
             return self._gpu.compute(
                 fragment,
-                self._target,
+                self._gpu.target((_SIDE, _SIDE), 4, "i4"),
                 len(rays),
                 rays=rays.reshape(-1, 3),
                 states=np.zeros((1, 4), np.int32) if states is None else states,
@@ -71,8 +65,8 @@ class Caster:
                 **uniforms,
             )
 
-        for start in range(0, len(origins), _WIDTH * _HEIGHT):
-            rows = slice(start, start + _WIDTH * _HEIGHT)
+        for start in range(0, len(origins), _SIDE**2):
+            rows = slice(start, start + _SIDE**2)
             rays, skipped = _rays(body, origins[rows], directions[rows])
             states = self._gpu.run(draw, rays, None)
             left = np.flatnonzero(states[:, 0] >= 0)

@@ -47,6 +47,7 @@ class Gpu:
         self.context: moderngl.Context = on_gl_thread(lambda context: context)
         self.traffic = Traffic()
         self._held: list[Any] = []
+        self._targets: dict[tuple[Any, ...], moderngl.Framebuffer] = {}
         self._closed = False
 
     def run(self, work: Callable[..., T], *arguments: Any) -> T:
@@ -96,10 +97,12 @@ class Gpu:
         return texture
 
     def target(self, size: tuple[int, int], components: int, dtype: str) -> moderngl.Framebuffer:
-        """A framebuffer over one texture, both held."""
-        return self.hold(
-            self.context.framebuffer(self.hold(self._texture(size, components, dtype)))
-        )
+        """A framebuffer over one texture; all who ask for the same kind share it."""
+        kind = size, components, dtype
+        if kind not in self._targets:
+            texture = self.hold(self._texture(*kind))
+            self._targets[kind] = self.hold(self.context.framebuffer(texture))
+        return self._targets[kind]
 
     def _texture(self, size: tuple[int, int], components: int, dtype: str) -> moderngl.Texture:
         texture = self.context.texture(size, components, dtype=dtype)
@@ -130,16 +133,18 @@ class Gpu:
     ) -> NDArray[Any]:
         """Run a fragment shader once for each of `count` items, and read `[item, component]`."""
         (texture,) = target.color_attachments
-        viewport = (0, 0, target.width, -(-count // target.width))
+        across = min(target.width // 4, -(-count // 16))
+        down = -(-count // (16 * across))
+        viewport = (0, 0, 4 * across, 4 * down)
         target.viewport = viewport
         target.use()
         self.context.enable_only(moderngl.NOTHING)
-        self.draw(("cover.vert", fragment), 3, items=(target.width, count), **uniforms)
-        values = np.empty((viewport[3] * target.width, texture.components), texture.dtype)
+        self.draw(("cover.vert", fragment), 3, items=(4 * across, count), **uniforms)
+        values = np.empty((down, 4, across, 4, texture.components), texture.dtype)
         target.read_into(values, viewport, texture.components, dtype=texture.dtype)
         self.traffic.read_backs += 1
         self.traffic.bytes_read += values.nbytes
-        return values[:count]
+        return values.swapaxes(1, 2).reshape(-1, texture.components)[:count]
 
 
 _USE_RAYS = 'Set `shadows = "rays"` under [physics], or give the objects simpler shadow meshes'

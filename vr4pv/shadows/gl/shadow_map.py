@@ -38,18 +38,16 @@ class ShadowMap:
         self.atlas = Atlas(self.gpu)
         self._surfaces = bodies
         self._bodies: dict[int, Body] = {}
-        self._casters: dict[int, Caster] = {}
 
     def shader(self, cells: Cells, samples: int) -> "TileShader":
         return TileShader(self, cells, samples)
 
     def caster(self, body: int) -> Caster:
-        if body not in self._casters:
-            self._casters[body] = Caster(self.gpu, self.body(body))
-        return self._casters[body]
+        return Caster(self.gpu, self.body(body))
 
     def close(self) -> None:
         self.gpu.close()
+        self._bodies.clear()
 
     def body(self, index: int) -> Body | None:
         """One of the bodies, or None if it has no faces."""
@@ -126,23 +124,15 @@ def _culled(body: Body, views: Views) -> Iterator[tuple[Views, Indices]]:
     matrices = views.matrices(bvh.origin, body.clearance)
     waiting = np.arange(len(matrices))
 
+    body_arrays = bvh.triangles, bvh.box, bvh.first, bvh.count, body.skip, body.opaque
+
     def cull(rows: slice) -> tuple[Indices, Indices]:
         own = waiting[rows]
-        room = _FACES_PER_DRAW * len(own) // len(waiting) + 1
-        for size in (room, len(bvh.face)):  # One view alone may need every face.
-            found = np.empty((size, 3), np.int32)
-            done, filled = shading_faces(
-                matrices[own],
-                bvh.triangles,
-                bvh.box,
-                bvh.first,
-                bvh.count,
-                body.skip,
-                body.opaque,
-                found,
-            )
-            if done:
-                break
+        found = np.empty((_FACES_PER_DRAW * len(own) // len(waiting), 3), np.int32)
+        done, filled = shading_faces(matrices[own], *body_arrays, found)
+        if not done:  # One view alone may need every face.
+            found = np.empty((len(bvh.face), 3), np.int32)
+            done, filled = shading_faces(matrices[own[:1]], *body_arrays, found)
         found[:filled, 0] = own[found[:filled, 0]]
         return found[:filled], own[done:]
 

@@ -13,7 +13,7 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells, polygon_area
 from vr4pv.shadows.gl.body import REACH, Body
 from vr4pv.shadows.gl.gpu import Table, bits
-from vr4pv.shadows.samples import _inside, sample_points
+from vr4pv.shadows.samples import inside, sample_points
 
 _TEXELS_PER_SAMPLE = 4
 _MOST_TEXELS = 1 << 14  # llvmpipe ends a shader's loops after 65,535 turns.
@@ -65,7 +65,7 @@ class Lattice:
         grid = np.stack(np.meshgrid(range(side), range(side)), axis=-1).reshape(-1, 2)
         window = (grid + 0.5 - offset) @ np.linalg.inv(linear).T
         kept = [
-            grid[_inside(m + h * window, outline)]
+            grid[inside(m + h * window, outline)]
             for outline, m, h in zip(outlines, middle, half, strict=True)
         ]
         count = np.array([len(texels) for texels in kept])
@@ -74,9 +74,9 @@ class Lattice:
 
 
 def _turn(points: float) -> tuple[int, int]:
-    """The grid's steps along the window's edge: coprime, about 4 to 1, for about so many points."""
-    a = math.ceil(math.sqrt(points * 16 / 17))
-    return a, next(b for b in range(max(1, a // 4), a) if math.gcd(a, b) == 1)
+    """The grid's steps along the window's edge: coprime, about 5 to 1, for about so many points."""
+    a = math.ceil(math.sqrt(points * 25 / 26))
+    return a, next(b for b in range(max(1, a // 5), a) if math.gcd(a, b) == 1)
 
 
 @dataclass(frozen=True, eq=False)
