@@ -51,6 +51,17 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, limit), str(path))
 
 
+def read_head(path: Path, size: int) -> str | None:
+    """The whole lines in a file's first `size` bytes; None if it is not text or cannot be read."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(size)
+        text = decode(content.rstrip(bytes(range(128, 256))), str(path))
+    except (OSError, InputError):
+        return None
+    return text if len(content) < size or "\n" not in text else text[: text.rindex("\n") + 1]
+
+
 def decode(content: bytes, source: str) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
     if content.startswith(_ARCHIVES):

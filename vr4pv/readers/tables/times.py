@@ -38,7 +38,7 @@ def read_times(
 ) -> pd.DatetimeIndex:
     """Each row's time; see `Table.times`."""
     if name is None and (seconds := _from_parts(table)) is not None:
-        return _in_zone(table, to_index(seconds), zone)
+        return in_zone(table, to_index(seconds), zone)
     column, clock = _time_columns(table, name)
     header = " ".join(table.names[i] for i in (column, clock) if i is not None and table.names)
     cells = table.columns[column]
@@ -52,8 +52,8 @@ def read_times(
     else:
         times = _from_text(table, column, clock, _order_in(header, day_first), key)
     if times.tz is None and (stated := zone_in_header(header)):
-        times = _in_zone(table, times, stated)
-    return _in_zone(table, times.rename(None), zone)
+        times = in_zone(table, times, stated)
+    return in_zone(table, times.rename(None), zone)
 
 
 def to_index(seconds: Array) -> pd.DatetimeIndex:
@@ -250,7 +250,8 @@ def _settle(
     )
 
 
-def _in_zone(table: "Table", times: pd.DatetimeIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
+def in_zone(table: "Table", times: pd.DatetimeIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
+    """A table's times in a zone: converted if they have one, else read on its clock."""
     if zone is None:
         return times
     if times.tz is not None:

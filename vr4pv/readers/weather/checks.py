@@ -1,0 +1,205 @@
+"""Whether the light agrees with the sun, and if not, the likely cause. No value is changed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array, take
+from vr4pv.readers.weather.daylight import RADIANS_PER_SECOND, Daylight
+from vr4pv.readers.weather.source import Stamps
+
+TO_MIDDLE = {"start": 0.5, "middle": 0.0, "instant": 0.0, "end": -0.5}
+"""Steps from a row's time to its middle."""
+
+_LEAST_LAG = 20 * 60
+_LEAST_EXCESS = 2e-4
+"""The share of the light that must be impossible before a cause is looked for."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What is held true of the rows, which the checks may put in doubt."""
+
+    step: pd.Timedelta
+    longitude: float
+    stamps: str | None
+    """None where the format fixes them."""
+
+
+def lag(light: Array, sun: Daylight) -> float | None:
+    """How long [s] the light comes after the sun; None if it shows no day and night.
+
+    Clouds shift the day's centre of light, but hardly its dawn and dusk, so the light is capped
+    at a low level first. The same measure of a model day takes out the effect of the rows' phase.
+    """
+    known = ~np.isnan(light)
+    light, sun = np.maximum(light[known], 0), take(sun, known)
+    if not light.any():
+        return None
+    turn = np.exp(1j * sun.hour_angle)
+
+    def centre(values: Array) -> complex:
+        cap = 0.15 * np.percentile(values[values > 0], 90) if values.any() else 1.0
+        return complex(np.minimum(values / cap, 1) @ turn / len(values))
+
+    seen = centre(light)
+    if abs(seen) < 0.03 or (light < 0.02 * light.max()).mean() < 0.05:
+        return None
+    estimate = float(np.angle(seen)) / RADIANS_PER_SECOND
+    if abs(model := centre(sun.horizontal(-estimate))) > 0.03:
+        missed = np.angle(seen / model) / RADIANS_PER_SECOND
+        estimate += float(missed)
+    return estimate
+
+
+def likely_stamps(light: Array, sun: Daylight, step: pd.Timedelta) -> Stamps | None:
+    """The stamps that fit, given the sun at the rows' times; None if the light does not tell."""
+    if len(light) * step < pd.Timedelta(hours=20) or (late := lag(light, sun)) is None:
+        return None
+    steps = late / step.total_seconds()
+    return next((s for s in ("start", "middle", "end") if abs(steps + TO_MIDDLE[s]) < 0.25), None)
+
+
+def check_light(frame: pd.DataFrame, sun: Daylight, claim: Claim) -> list[str]:
+    """Warnings about irradiance that the sun cannot have given."""
+    level = "ghi" in frame
+    key = "ghi" if level else "poa_global"
+    if key not in frame:
+        return []
+    light = np.maximum(frame[key].to_numpy(), 0)
+    known = ~np.isnan(light)
+    light, sun = light[known], take(sun, known)
+    if not light.any():
+        dark = sun.cosine().max() > 0.2
+        return [f"The weather's {key} is 0 throughout, also by day."] if dark else []
+    if wrong_size := _check_size(light, sun, key, claim.step):
+        return [wrong_size]
+    if wrong_time := _check_time(light, sun, level, claim):
+        return [wrong_time]
+    return _check_parts(frame[known], sun) if {"ghi", "dni", "dhi"} <= set(frame) else []
+
+
+def check_air(frame: pd.DataFrame) -> list[str]:
+    """Warnings about temperatures and winds that are not of this world."""
+    warnings = []
+    if "temp_air" in frame and ((t := frame["temp_air"]).max() > 60 or t.min() < -90):
+        cause = "kelvin" if t.median() > 200 else "°F, tenths of a degree, or a code for a gap"
+        warnings.append(
+            f"The weather's temp_air runs from {t.min():.4g} to {t.max():.4g} °C. The likely "
+            f"cause is its units: {cause}. Set weather.units.temp_air, or correct the file."
+        )
+    if "wind_speed" in frame and ((w := frame["wind_speed"]).mean() > 20 or w.max() > 80):
+        warnings.append(
+            f"The weather's wind_speed averages {w.mean():.3g} and reaches {w.max():.3g} m/s. The "
+            "likely cause is its units, or a code for a gap. Set weather.units.wind_speed."
+        )
+    return warnings
+
+
+def _check_size(light: Array, sun: Daylight, key: str, step: pd.Timedelta) -> str | None:
+    """Peaks are compared, not rows, so that a wrong clock is not taken for a wrong unit."""
+    peak, possible = np.percentile(light, 99.5), np.percentile(sun.horizontal(), 99.5)
+    month = len(light) * step > pd.Timedelta(days=25)
+    if peak > 1700:
+        found, units = f"reaches {light.max():,.0f}", "kJ/m2 or J/m2"
+    elif possible > 100 and peak < (0.35 if month and possible > 600 else 0.012) * possible:
+        found = f"reaches only {light.max():.3g}"
+        units = "kW/m2 or MJ/m2" if peak < 5 else "J/cm2, or Wh/m2 per row"
+    elif light.max() > 2200:
+        return (
+            f"The weather's {key} reaches {light.max():,.0f} W/m², which the sun cannot give. "
+            "The likely cause is a spike or a code for a missing value: empty those cells."
+        )
+    else:
+        return None
+    return (
+        f"The weather's {key} {found} W/m². The likely cause is its units, such as {units}. "
+        f"Set weather.units.{key}."
+    )
+
+
+def _excess(light: Array, sun: Daylight, level: bool, later: float = 0.0) -> float:
+    """The share of the light beyond what even bright clouds and twilight could give."""
+    cosine = sun.cosine(later)
+    most = sun.normal * (cosine if level else np.minimum(12 * cosine, 1.2))
+    if sun.seconds < 600:  # the edge of a cloud adds light for a few minutes
+        most = most * 1.3
+    return float(np.maximum(light - most - 15, 0).sum() / light.sum())
+
+
+def _check_time(light: Array, sun: Daylight, level: bool, claim: Claim) -> str | None:
+    excess = _excess(light, sun, level)
+    if excess < _LEAST_EXCESS:
+        return None
+    late = lag(light, sun)
+    if level and (summer_time := _check_summer_time(light, sun)):
+        return summer_time
+    shifted = late and abs(late) > _LEAST_LAG and _excess(light, sun, level, -late) < excess / 2
+    if late and shifted:
+        amount = f"{abs(late) / 3600:.1f} h" if abs(late) > 3000 else f"{abs(late) / 60:.0f} min"
+        side = "after" if late > 0 else "before"
+        return f"The weather's light comes about {amount} {side} the sun. {_cause(late, claim)}."
+    if excess < 0.02:
+        return None
+    if _excess(light, replace(sun, level=-sun.level), level) < excess / 5:
+        cause = "the latitude's sign: south is negative. Set site.latitude"
+    else:
+        cause = "the position, the zone, the dates or the units: check each"
+    return (
+        f"{excess:.0%} of the weather's light is more than the sun can give at those times. "
+        f"The likely cause is {cause}."
+    )
+
+
+def _check_summer_time(light: Array, sun: Daylight) -> str | None:
+    summer = sun.level > 0.3 * np.abs(sun.level).max()
+    winter = sun.level < -0.6 * np.abs(sun.level).max()
+    if min(summer.mean(), winter.mean()) < 0.1 or np.ptp(sun.normal) < 30:
+        return None
+    in_summer, in_winter = (lag(light[rows], take(sun, rows)) for rows in (summer, winter))
+    if in_summer is None or in_winter is None or not 2700 < abs(in_summer - in_winter) < 4500:
+        return None
+    mend = (
+        'keeps summer time: name its zone, as weather.timezone = "Europe/Amsterdam"'
+        if in_summer > in_winter
+        else 'keeps no summer time: give its zone as an offset, as weather.timezone = "+01:00"'
+    )
+    return (
+        "The weather's light shifts against the sun by an hour between winter and summer. "
+        f"The likely cause is that the file's clock {mend}."
+    )
+
+
+def _cause(late: float, claim: Claim) -> str:
+    causes = []
+    mirrored = (2 * claim.longitude * 240 - late + 43200) % 86400 - 43200
+    if abs(mirrored) < 900 and abs(claim.longitude) > 2:
+        causes.append(
+            f"the longitude's sign (west is negative): try site.longitude = {-claim.longitude:g}"
+        )
+    step = claim.step.total_seconds()
+    if claim.stamps is not None:
+        for stamps in ("start", "instant", "end"):
+            moved = (TO_MIDDLE[stamps] - TO_MIDDLE[claim.stamps]) * step
+            if moved and abs(late + moved) < min(step / 4, 900):
+                causes.append(f'the stamps: try weather.stamps = "{stamps}"')
+    hours = round(late / 3600)
+    if hours and abs(late - hours * 3600) < 900:
+        side = "east" if hours > 0 else "west"
+        causes.append(f"the zone: set weather.timezone {abs(hours)} h further {side}")
+    if not causes:
+        causes.append("the zone or the stamps: check weather.timezone and weather.stamps")
+    return f"The likely cause is {'; or '.join(causes)}"
+
+
+def _check_parts(frame: pd.DataFrame, sun: Daylight) -> list[str]:
+    ghi, dni, dhi = (np.maximum(frame[key].to_numpy(), 0) for key in ("ghi", "dni", "dhi"))
+    parts = dni * sun.cosine() + dhi
+    rows = ~np.isnan(parts)
+    if (total := ghi[rows].sum()) < 100 or (off := np.abs(parts - ghi)[rows].sum() / total) < 0.1:
+        return []
+    return [
+        f"The weather's DNI and DHI miss its GHI by {off:.0%}. The likely cause is swapped "
+        "columns, a beam given on the horizontal, or their units: check weather.columns."
+    ]

@@ -1,0 +1,77 @@
+"""Recognising a weather file by its content."""
+
+import re
+from collections.abc import Callable
+
+from vr4pv.errors import InputError
+from vr4pv.readers.weather.nasa_power import read_nasa_csv, read_nasa_json
+from vr4pv.readers.weather.networks import SURFRAD_HEADER, read_knmi, read_surfrad
+from vr4pv.readers.weather.open_meteo import read_open_meteo_csv, read_open_meteo_json
+from vr4pv.readers.weather.plain import read_plain
+from vr4pv.readers.weather.pvgis import read_pvgis_csv, read_pvgis_json
+from vr4pv.readers.weather.source import Options, Source
+from vr4pv.readers.weather.typical_years import (
+    TMY2_HEADER,
+    read_epw,
+    read_sam,
+    read_tmy2,
+    read_tmy3,
+)
+
+Reader = Callable[[str, str, Options], Source]
+
+HEAD = 30_000
+"""Characters that hold any format's header and its first rows."""
+
+# A format is a row here: what the head of its text holds, and its reader.
+_JSON_FORMATS: dict[str, Reader] = {
+    r'"(tmy_hourly|meteo_data)"': read_pvgis_json,
+    r'"parameter"\s*:': read_nasa_json,
+    r'"utc_offset_seconds"': read_open_meteo_json,
+}
+_TEXT_FORMATS: dict[str, Reader] = {
+    r'(?ims)^"?LOCATION\W.*^"?DATA PERIODS': read_epw,
+    r"(?i)Date ?\(MM/DD/YYYY\)\W+Time ?\(HH:MM\)\W+ETR": read_tmy3,
+    r"(?i)-BEGIN HEADER-": read_nasa_csv,
+    r"(?i)\butc_offset_seconds\b": read_open_meteo_csv,
+    r"(?im)^\W*time\b.*\bGb?\([hi]\)": read_pvgis_csv,
+    r"(?i)\bSTN\W+YYYYMMDD\b": read_knmi,
+    r"(?im)^(?=.*\blat(itude)?\b)(?=.*\b(time ?zone|tz)\b).*\n+.*\n+(?=.*\b(year|yr)\b)": read_sam,
+    TMY2_HEADER.pattern.replace("^", "(?m)^", 1): read_tmy2,
+    SURFRAD_HEADER.pattern.replace("^", "(?m)^", 1): read_surfrad,
+}
+
+
+def is_json(text: str) -> bool:
+    """Whether a text opens as a JSON object does."""
+    return text[:100].lstrip().startswith("{")
+
+
+def known_reader(text: str) -> Reader | None:
+    """The reader of the format that a text is in; None for a plain table, or for no weather."""
+    formats = _JSON_FORMATS if is_json(text) else _TEXT_FORMATS
+    head = text[:HEAD]
+    return next((reader for mark, reader in formats.items() if re.search(mark, head)), None)
+
+
+def read_source(text: str, name: str, options: Options) -> Source:
+    """A weather file's rows, whatever its format."""
+    reader = known_reader(text)
+    if text[:100].lstrip().startswith("<") or (reader is None and is_json(text)):
+        raise InputError(
+            "this is not weather in any known format, but a web page, XML or other JSON",
+            "Give an EPW, TMY or CSV file; if this one was downloaded, download it again",
+            name,
+        )
+    if reader is None or not is_json(text):
+        return (reader or read_plain)(text, name, options)
+    try:
+        return reader(text, name, options)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"the JSON does not hold a series of weather as its service writes it ({error})",
+            "Download the hourly data again",
+            name,
+        ) from error

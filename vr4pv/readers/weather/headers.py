@@ -1,0 +1,97 @@
+"""What a weather file says above its table."""
+
+import json
+import re
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from vr4pv.errors import InputError
+from vr4pv.readers.tables.layout import split
+from vr4pv.readers.tables.table import Table
+from vr4pv.readers.tables.units import plain
+from vr4pv.readers.weather.source import Place
+
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+
+
+def separator_of(line: str) -> str:
+    """A header line's separator: a spreadsheet may have changed the format's own commas."""
+    return next((mark for mark in "\t;|" if line.count(mark) > 1), ",")
+
+
+def cells(line: str) -> list[str]:
+    """A header line's cells."""
+    return split(line, separator_of(line))
+
+
+def number(text: str | None) -> float | None:
+    """The number that a header's cell holds, if any."""
+    text = (text or "").replace("−", "-").strip()
+    return float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text) else None
+
+
+def number_after(label: str, text: str) -> float | None:
+    """The number after a label, as in "Latitude (degrees): 45.0"; S and W make it negative."""
+    match = re.search(
+        rf"\b(?:{label})\b *(?:[(\[][^)\]\n]*[)\]])?[ \t:=,;\"]*({_NUMBER}) ?°? ?([SW]\b)?",
+        text.replace("−", "-"),
+        re.IGNORECASE,
+    )
+    if match is None:
+        return None
+    value = float(match[1].replace(",", "."))
+    return -abs(value) if match[2] else value
+
+
+def labelled_place(text: str) -> Place:
+    """The position in lines such as "Latitude: 45.0"."""
+    return Place(
+        number_after("latitude|lat", text),
+        number_after("longitude|long?", text),
+        number_after("elevation|altitude", text),
+    )
+
+
+def two_row_fields(lines: list[str]) -> dict[str, str]:
+    """The fields of a row of names, one of them the latitude, over a row of values."""
+    filled = [line for line in lines if any(cells(line))]
+    for above, below in pairwise(filled):
+        names = [plain(name) for name in cells(above)]
+        if {"latitude", "lat"} & set(names):
+            return dict(zip(names, cells(below), strict=False))
+    return {}
+
+
+def field(fields: dict[str, str], *names: str) -> float | None:
+    """The number under the first of these names."""
+    return next((number(fields[name]) for name in names if name in fields), None)
+
+
+def fields_place(fields: dict[str, str]) -> Place:
+    """The position among a header's fields."""
+    return Place(
+        field(fields, "latitude", "lat"),
+        field(fields, "longitude", "lon", "long", "lng"),
+        field(fields, "elevation", "elev", "el", "altitude", "siteelevation"),
+    )
+
+
+def parse_json(text: str, name: str) -> Any:
+    """A JSON document."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(
+            "the JSON is cut off or damaged", "Download the file again", f"{name}{line}"
+        ) from error
+
+
+def json_table(rows: Any, name: str) -> Table:
+    """A table from JSON's list of rows, or its object of columns."""
+    frame = pd.DataFrame(rows)
+    if frame.empty:
+        raise InputError("the file has no rows", "Download it again", name)
+    return Table.from_frame(frame, name)

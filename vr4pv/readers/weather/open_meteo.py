@@ -1,0 +1,71 @@
+"""Open-Meteo's CSV and JSON. Its irradiance is the mean of the step before each time."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from vr4pv.errors import InputError, at
+from vr4pv.readers.tables.reading import parse_table
+from vr4pv.readers.tables.table import Table
+from vr4pv.readers.tables.zones import fixed_zone
+from vr4pv.readers.weather import headers
+from vr4pv.readers.weather.source import Options, Place, Source, Stamps, times_of
+
+_BLOCK = re.compile(r'^"?(?:location_id\W+)?time\b.*$', re.MULTILINE | re.IGNORECASE)
+_LIGHT = re.compile("radiation|irradiance", re.IGNORECASE)
+
+
+def read_open_meteo_csv(text: str, name: str, options: Options) -> Source:
+    """Two rows about the place, then a table for each kind of step that was asked for."""
+    blocks = list(_BLOCK.finditer(text))
+    fields = headers.two_row_fields(text[:5000].split("\n"))
+    if lit := [i for i, block in enumerate(blocks) if _LIGHT.search(block[0])]:
+        start = blocks[lit[0]].start()
+        others = (b.start() for b in blocks[lit[0] :] if b[0] != blocks[lit[0]][0])
+        text = "\n" * text.count("\n", 0, start) + text[start : next(others, None)]
+    table = parse_table(text, name)
+    if len(set(table.numbers("location_id", default=0))) > 1:
+        raise InputError("the file holds several places", "Download it for one place", name)
+    offset = headers.field(fields, "utcoffsetseconds") or 0
+    return _source(table, options, headers.fields_place(fields), offset)
+
+
+def read_open_meteo_json(text: str, name: str, options: Options) -> Source:
+    """An object with a table for each kind of step."""
+    document = headers.parse_json(text, name)
+    steps = [step for step in ("minutely_15", "hourly", "daily") if step in document]
+    step = next((s for s in steps if _LIGHT.search(" ".join(document[s]))), steps[0])
+    units = document.get(f"{step}_units", {})
+    columns = {f"{key} ({units.get(key, '')})": column for key, column in document[step].items()}
+    place = Place(
+        float(document["latitude"]), float(document["longitude"]), document.get("elevation")
+    )
+    table = headers.json_table(columns, name)
+    return _source(table, options, place, document["utc_offset_seconds"])
+
+
+def _source(table: Table, options: Options, place: Place, offset: float) -> Source:
+    with at(table.source):
+        zone = fixed_zone(offset / 3600)  # one offset for the whole file, also across summer time
+    times = times_of(table, options)
+    times = times.tz_localize(zone) if times.tz is None else times.tz_convert(zone)
+    stamps: Stamps = "end"
+    if table.has("shortwave_radiation_sum"):
+        stamps = "start"
+    elif all("_instant" in name for name in table.names if _LIGHT.search(name)):
+        stamps = "instant"
+        table = replace(table, names=[name.replace("_instant", "") for name in table.names])
+    # "Direct radiation" falls on the horizontal, so that it and the diffuse add up to the global.
+    if table.has("direct_radiation") and not table.has("shortwave_radiation"):
+        if table.has("diffuse_radiation"):
+            table = _with_sum(table, "ghi", "diffuse_radiation", +1)
+    elif table.has("direct_radiation") and not table.has("diffuse_radiation"):
+        table = _with_sum(table, "dhi", "shortwave_radiation", -1)
+    return Source("Open-Meteo", table, times, place, stamps)
+
+
+def _with_sum(table: Table, name: str, column: str, sign: int) -> Table:
+    direct = table.numbers("direct_radiation", missing=True)
+    values = pd.Series(table.numbers(column, missing=True) + sign * direct)
+    return replace(table, names=[*table.names, name], columns=[*table.columns, values])

@@ -1,0 +1,66 @@
+"""Tables of no known format: loggers' files, MIDC's, spreadsheets and pandas frames."""
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.errors import InputError
+from vr4pv.readers.tables.reading import parse_table
+from vr4pv.readers.tables.spellings import month_number
+from vr4pv.readers.tables.table import Table
+from vr4pv.readers.tables.times import calendar_seconds, to_index
+from vr4pv.readers.tables.zones import ABBREVIATIONS
+from vr4pv.readers.weather import headers
+from vr4pv.readers.weather.source import Options, Place, Source, Stamps, times_of
+from vr4pv.readers.weather.timeline import TYPICAL_YEAR
+
+
+def read_plain(text: str, name: str, options: Options) -> Source:
+    """Any table with times and irradiance, and perhaps a position above it."""
+    table = parse_table(text, name)
+    place = headers.fields_place(headers.two_row_fields(table.preamble))
+    if place.latitude is None:
+        place = headers.labelled_place("\n".join(table.preamble))
+    return _source(table, options, place)
+
+
+def read_frame(frame: pd.DataFrame, options: Options) -> Source:
+    """A pandas frame, with its times in the index or in a column."""
+    if frame.empty:
+        raise InputError("the frame has no rows", "Give it a time index and a column 'ghi'")
+    table = Table.from_frame(frame, "the frame")
+    if not isinstance(frame.index, pd.DatetimeIndex) or "time" in options.columns:
+        return _source(table, options, Place())
+    if frame.index.hasnans:
+        row = int(frame.index.isna().argmax())
+        raise InputError("this row has no time", "Remove it", table.place(row))
+    return Source("table", table, frame.index.as_unit("us"))
+
+
+def monthly_source(format: str, table: Table, place: Place) -> Source:
+    """From a table with a column of months, by number or name, and perhaps one of years."""
+    if table.is_numeric("month"):
+        month = table.numbers("month")
+    else:
+        month = np.array(
+            [month_number(t) or float(t.isdigit() and t) for t in table.texts("month")]
+        )
+    year = table.numbers("year", default=TYPICAL_YEAR)
+    times = to_index(calendar_seconds(table, year, month, np.ones(len(table))))
+    return Source(format, table, times, place, "start", not table.has("year"), monthly=True)
+
+
+def _source(table: Table, options: Options, place: Place) -> Source:
+    if table.has("month") and not table.has("day", "dy", "dd", "time", "date", "timestamp"):
+        return monthly_source("monthly table", table, place)
+    times = times_of(table, options)
+    days = np.diff(np.sort(times.tz_localize(None).to_numpy())) / np.timedelta64(1, "D")
+    if days.size and 28 <= days.min() <= 31 and options.stamps != "instant":
+        months = times.tz_localize(None).to_period("M").to_timestamp()
+        return Source("monthly table", table, months, place, "start", monthly=True)
+    stamps: Stamps | None = None
+    if options.stamps is None:
+        stamps = (
+            "end" if table.has("period end") else "start" if table.has("period start") else None
+        )
+    midc = any(name in ABBREVIATIONS for name in table.names) and table.has("DOY", "DATE")
+    return Source("MIDC" if midc else "table", table, times, place, stamps)

@@ -1,0 +1,199 @@
+"""From any weather file or frame to WeatherData."""
+
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array, Mask
+from vr4pv.errors import InputError, at
+from vr4pv.readers.tables.reading import table_text
+from vr4pv.readers.tables.times import in_zone
+from vr4pv.readers.tables.zones import fixed_zone
+from vr4pv.readers.weather import checks, gaps, timeline
+from vr4pv.readers.weather.columns import read_columns
+from vr4pv.readers.weather.data import WeatherData
+from vr4pv.readers.weather.daylight import Daylight
+from vr4pv.readers.weather.formats import read_source
+from vr4pv.readers.weather.nearest import distance_km
+from vr4pv.readers.weather.plain import read_frame
+from vr4pv.readers.weather.source import Options, Place, Source, Stamps
+from vr4pv.readers.weather.synthetic import HOUR, hours_from_means
+
+_FAR_KM = 300
+
+
+def read_weather(weather: Path | pd.DataFrame, options: Options | None = None) -> WeatherData:
+    """A weather file of any format, or a frame: evenly spaced, checked and with no gap."""
+    options = options or Options()
+    if isinstance(weather, pd.DataFrame):
+        return from_source(read_frame(weather, options), options)
+    return from_source(read_source(table_text(weather), str(weather), options), options)
+
+
+def from_source(source: Source, options: Options) -> WeatherData:
+    """A file's rows as WeatherData."""
+    notes: list[str] = []
+    step = timeline.spacing(source.times)
+    if step is None and not source.monthly:
+        notes.append("The weather has one row, which is taken to last an hour.")
+    step = step or HOUR
+    means = source.monthly or (
+        abs(step - timeline.DAY) <= HOUR and (source.stamps or options.stamps) != "instant"
+    )
+    hours = source.times.days_in_month.to_numpy() * 24.0 if source.monthly else step / HOUR
+    columns = read_columns(source.table, hours, options, means)
+    with at(source.table.source):
+        place = _place(source, options, notes, "poa_global" in columns, means)
+    if means:
+        frame = pd.DataFrame(columns, index=source.times)
+        stamps: Stamps = "middle"
+        step = HOUR
+        with at(source.table.source):
+            frame = _synthetic(frame, source, place, options, notes)
+    else:
+        frame = pd.DataFrame(columns, index=_zoned_times(source, options))
+        stamps = _stamps(frame, step, source, place, options, notes)
+        frame = frame.set_axis(frame.index + step * checks.TO_MIDDLE[stamps])
+    weather = WeatherData(
+        frame,
+        step,
+        instant=stamps == "instant",
+        typical=timeline.is_typical(timeline.index_of(frame), step, source.typical),
+        latitude=place.latitude,
+        longitude=place.longitude,
+        elevation=place.elevation,
+        plane=(options.plane or source.plane) if "poa_global" in columns else None,
+        format=source.format,
+        stamps=stamps,
+        synthetic=means,
+    )
+    with at(source.table.source):
+        weather = _complete(weather, source, options, notes)
+    return replace(weather, warnings=(*source.table.warnings, *notes))
+
+
+def _place(
+    source: Source, options: Options, notes: list[str], in_plane: bool, means: bool
+) -> Place:
+    """The site's position over the file's. One message names all the keys that are lacking."""
+    own = source.place
+    place = Place(
+        own.latitude if options.latitude is None else options.latitude,
+        own.longitude if options.longitude is None else options.longitude,
+        own.elevation if options.elevation is None else options.elevation,
+    )
+    lacking = {}
+    zoned = source.times.tz or options.zone or options.file_zone or means
+    if None in (place.latitude, place.longitude) and (options.needs_position or means):
+        lacking["position"] = "site.latitude and site.longitude"
+    if not zoned:
+        lacking["time zone"] = 'site.timezone, such as "Europe/Amsterdam" or "+01:00"'
+    if in_plane and not (options.plane or source.plane):
+        lacking["plane for its poa_global"] = "weather.tilt and weather.azimuth"
+    if lacking and not options.lenient:
+        raise InputError(
+            f"the weather gives no {' and no '.join(lacking)}",
+            f"Set {', and '.join(lacking.values())}",
+        )
+    if place.latitude is None or place.longitude is None or not zoned:
+        return Place(elevation=place.elevation)
+    if abs(place.latitude) > 90 or not -180 <= place.longitude <= 360:
+        raise InputError(
+            f"latitude {place.latitude:g}, longitude {place.longitude:g} is not on Earth",
+            "Correct the file's header, or set site.latitude and site.longitude",
+        )
+    if place.longitude > 180:
+        place = replace(place, longitude=place.longitude - 360)
+    if _FAR_KM < (km := distance_km(own, place)) < np.inf:
+        notes.append(
+            f"The site lies {km:,.0f} km from the weather's own position "
+            f"({own.latitude:g}, {own.longitude:g}). Check site.latitude and site.longitude."
+        )
+    return place
+
+
+def _zoned_times(source: Source, options: Options) -> pd.DatetimeIndex:
+    if options.file_zone is not None:
+        return in_zone(source.table, source.times.tz_localize(None), options.file_zone)
+    return in_zone(source.table, source.times, source.times.tz or options.zone or UTC)
+
+
+def _synthetic(
+    means: pd.DataFrame, source: Source, place: Place, options: Options, notes: list[str]
+) -> pd.DataFrame:
+    # A description needs only the totals, which are the same at any position.
+    latitude, longitude = place.latitude or 0.0, place.longitude or 0.0
+    zone = options.zone or options.file_zone or fixed_zone(round(longitude / 15))
+    return hours_from_means(means, source.monthly, zone, latitude, longitude, notes)
+
+
+def _sun(frame: pd.DataFrame, length: float, place: Place | WeatherData) -> Daylight | None:
+    if place.latitude is None or place.longitude is None:
+        return None
+    seconds: Array = timeline.microseconds(timeline.index_of(frame)) / 1e6
+    return Daylight.at(seconds, length, place.latitude, place.longitude)
+
+
+def _stamps(
+    frame: pd.DataFrame,
+    step: pd.Timedelta,
+    source: Source,
+    place: Place,
+    options: Options,
+    notes: list[str],
+) -> Stamps:
+    """The format's word, or the user's, or else the likeliest, which is noted."""
+    if source.stamps is not None:
+        if options.stamps not in (None, source.stamps):
+            notes.append(
+                f'weather.stamps is not used: in {source.format} files they are "{source.stamps}".'
+            )
+        return source.stamps
+    if options.stamps is not None:
+        return options.stamps
+    if step <= pd.Timedelta(minutes=1):
+        return "instant"  # half a minute changes no answer
+    stamps: Stamps | None = None
+    if step >= HOUR / 2 and "ghi" in frame and (sun := _sun(frame, step.total_seconds(), place)):
+        stamps = checks.likely_stamps(frame["ghi"].to_numpy(), sun, step)
+    reason = "which fits the sun best" if stamps else "as most loggers write them"
+    stamps = stamps or "end"
+    notes.append(
+        f"The weather's times are taken as the {stamps} of each {timeline.describe_step(step)} "
+        f'interval, {reason}. Set weather.stamps to "start", "middle", "end" or "instant".'
+    )
+    return stamps
+
+
+def _complete(
+    weather: WeatherData, source: Source, options: Options, notes: list[str]
+) -> WeatherData:
+    """Laid on the period's year, evenly spaced, in the scene's zone, checked and filled."""
+    frame, step, zone = weather.table, weather.step, options.zone or weather.zone
+    if weather.typical:
+        frame = timeline.lay_on_years(frame, step, zone, options)
+    frame = gaps.trim(timeline.evenly_spaced(frame.tz_convert(zone), step, notes), step, notes)
+    wanted = _in_period(timeline.index_of(frame), step, zone, options)
+    frame = gaps.repeat_leap_day(frame, step, wanted, notes)
+
+    sun = _sun(frame, 0 if weather.instant else step.total_seconds(), weather)
+    if sun is not None and weather.longitude is not None and not weather.synthetic:
+        open_stamps = None if source.stamps else weather.stamps
+        notes += checks.check_light(frame, sun, checks.Claim(step, weather.longitude, open_stamps))
+    notes += checks.check_air(frame)
+    light, found = gaps.fill_light(frame, step, sun, wanted, notes)
+    measured = frame.filter(list(light)).gt(0).any(axis=1).to_numpy()
+    air = gaps.fill_air(frame, dict(options.constants), wanted & measured, notes)
+    return replace(weather, table=pd.DataFrame(light | air, index=frame.index), gaps=found)
+
+
+def _in_period(times: pd.DatetimeIndex, step: pd.Timedelta, zone: tzinfo, options: Options) -> Mask:
+    wanted = np.ones(len(times), dtype=bool)
+    if options.start is not None:
+        wanted &= times > timeline.moment(options.start, zone) - step
+    if options.end is not None:
+        wanted &= times < timeline.moment(options.end, zone) + step
+    return wanted

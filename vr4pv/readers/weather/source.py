@@ -1,0 +1,74 @@
+"""What goes into reading weather: the user's options, and a file's rows as they stand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, tzinfo
+from typing import Literal
+
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.readers.tables.table import Table
+
+Stamps = Literal["start", "middle", "end", "instant"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about the weather, and about the run that it is for."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None
+    needs_position: bool = True
+    lenient: bool = False
+    """Go on without a zone or a plane, for a description: the clock then reads as UTC."""
+    zone: tzinfo | None = None
+    """The zone of the result, and of a table that states none."""
+    file_zone: tzinfo | None = None
+    """The zone of the file's clock, whatever the file states."""
+    start: datetime | None = None
+    end: datetime | None = None
+    stamps: Stamps | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    day_first: bool | None = None
+    plane: tuple[float, float] | None = None
+    constants: Mapping[str, float] = field(default_factory=dict)
+    """Values for columns that the weather lacks."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Degrees north, degrees east and metres above the sea, as far as they are known."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's rows, with what its format says about them."""
+
+    format: str
+    table: Table
+    times: pd.DatetimeIndex
+    """As stamped, in the file's order; with no zone if the file states none."""
+    place: Place = Place()
+    stamps: Stamps | None = None
+    typical: bool = False
+    """Whether the format stands for any year, even if all its rows name the same one."""
+    plane: tuple[float, float] | None = None
+    monthly: bool = False
+    """Whether each row is a month's mean."""
+
+
+def with_columns(table: Table, columns: Mapping[str, Array]) -> Table:
+    """The same rows with other columns, which are named as in pvlib."""
+    return replace(table, names=list(columns), columns=[pd.Series(c) for c in columns.values()])
+
+
+def times_of(table: Table, options: Options) -> pd.DatetimeIndex:
+    """A table's times, with a zone only if it states one."""
+    return table.times(None, options.day_first, "weather.day_first", options.columns.get("time"))

@@ -1,0 +1,99 @@
+"""The scene's weather, from wherever it comes."""
+
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from importlib.util import find_spec
+from pathlib import Path
+
+from vr4pv.errors import InputError, at
+from vr4pv.readers.tables.zones import parse_zone
+from vr4pv.readers.weather.data import WeatherData
+from vr4pv.readers.weather.nearest import nearest_station
+from vr4pv.readers.weather.reading import read_weather
+from vr4pv.readers.weather.source import Options
+from vr4pv.scene.schema import Scene
+from vr4pv.scene.weather import Weather
+
+_SAMPLES = {"greensboro": "723170TYA.CSV"}
+_CONSTANTS = {"temp_air", "wind_speed", "ozone", "precipitable_water"}
+
+
+def load_weather(scene: Scene) -> WeatherData | None:
+    """The weather at the scene's site and in its zone, checked and whole; None for a clear sky."""
+    section = scene.weather
+    if section is None:
+        raise InputError(
+            "the scene has no weather",
+            'Add a [weather] table with file = "...", sample = "greensboro" or clear_sky = true',
+            scene.where("weather"),
+        )
+    if section.clear_sky:
+        return None
+    options = _options(scene, section)
+    key = section.one_of("file", "sample", "download", "frame") or ""
+    with at(scene.where("weather", key)):
+        if section.frame is not None:
+            return read_weather(section.frame, options)
+        path, notes = _find_file(section, options)
+        weather = read_weather(path, options)
+    return replace(weather, warnings=notes + weather.warnings)
+
+
+def scene_zone(scene: Scene, weather: WeatherData | None) -> tzinfo:
+    """The zone for times written without an offset: the site's, the weather's, the period's."""
+    if zone := _zone(scene, "site", scene.site.timezone):
+        return zone
+    if weather is not None:
+        return weather.zone
+    return (scene.period.start and scene.period.start.tzinfo) or UTC
+
+
+def _zone(scene: Scene, table: str, name: str | None) -> tzinfo | None:
+    if name is None:
+        return None
+    with at(scene.where(table, "timezone")):
+        return parse_zone(name)
+
+
+def _options(scene: Scene, section: Weather) -> Options:
+    site, tilt, azimuth = scene.site, section.tilt, section.azimuth
+    return Options(
+        latitude=site.latitude,
+        longitude=site.longitude,
+        elevation=site.elevation,
+        needs_position=not any(o.motion and o.motion.track for o in scene.objects),
+        zone=_zone(scene, "site", site.timezone),
+        file_zone=_zone(scene, "weather", section.timezone),
+        start=scene.period.start,
+        end=scene.period.end,
+        stamps=section.stamps,
+        columns={str(key): name for key, name in section.columns.items()},
+        units={str(key): unit for key, unit in section.units.items()},
+        day_first=section.day_first,
+        plane=None if tilt is None or azimuth is None else (tilt, azimuth),
+        constants=section.model_dump(include=_CONSTANTS, exclude_none=True),
+    )
+
+
+def _find_file(section: Weather, options: Options) -> tuple[Path, tuple[str, ...]]:
+    """The file to read, and what was assumed in choosing it."""
+    if section.sample is not None:
+        pvlib = find_spec("pvlib")  # found, not imported: that would take longer than the reading
+        assert pvlib is not None and pvlib.origin is not None
+        return Path(pvlib.origin).parent / "data" / _SAMPLES[section.sample], ()
+    if section.file is not None and not section.file.is_dir():
+        return section.file, ()
+    if options.latitude is None or options.longitude is None:
+        task = "choose a station from a folder" if section.file else "download weather"
+        raise InputError(
+            f"the site's position is needed to {task}", "Set site.latitude and site.longitude"
+        )
+    if section.file is not None:
+        return nearest_station(section.file, options.latitude, options.longitude)
+
+    from vr4pv.readers.weather import download
+
+    if section.download == "pvgis":
+        return download.pvgis_weather(options.latitude, options.longitude), ()
+    days = download.days_to_fetch(options.start, options.end)
+    return download.nasa_power_weather(options.latitude, options.longitude, *days), ()
