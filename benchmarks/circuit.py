@@ -115,7 +115,7 @@ def pvmismatch_on_all_cores(
 def module_powers(effective: Array) -> tuple[float, float]:
     """Our power and PVMismatch's [W], for the 96-cell module at 25 °C in `effective[cell]`."""
     ours = strings_circuit(1).solve(effective[None], np.array(25.0)).power
-    return float(ours[0, 0]), float(pvmismatch_power(effective[None], points=1001)[0, 0])
+    return float(ours[0, 0]), float(pvmismatch_power(effective[None], points=4001)[0, 0])
 
 
 def curved_year(cells: int) -> tuple[Array, Array]:

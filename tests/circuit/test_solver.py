@@ -93,7 +93,7 @@ def test_cells_of_different_types_work_in_one_string():
 @pytest.mark.parametrize("pattern", SHADE_PATTERNS)
 def test_a_shaded_96_cell_module_gives_what_pvmismatch_gives(pattern):
     ours, theirs = module_powers(SHADE_PATTERNS[pattern])
-    assert ours == pytest.approx(theirs, rel=2.5e-3)
+    assert ours == pytest.approx(theirs, rel=1e-3)
 
 
 @pytest.mark.parametrize("kind", DIODES)

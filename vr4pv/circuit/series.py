@@ -28,7 +28,8 @@ def record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 
 RUN = record(
-    "effective photocurrent a start scale offset resistance reverse knee bend", "count first_line"
+    "effective photocurrent a start scale offset resistance reverse knee bend twist",
+    "count first_line",
 )
 """Alike cells that follow each other. The figures are those of all of them in series."""
 BRANCH = record(
@@ -81,6 +82,7 @@ def light_branch(
         run.resistance = count * thermal[kind, row, 5]
         run.reverse = thermal[kind, row, 6]
         run.knee, run.bend = count * thermal[kind, row, 7], each * each * thermal[kind, row, 8]
+        run.twist = each * each * each * thermal[kind, row, 9]
         run.count, run.first_line = count, (kind + 1) * LINES
         branch.end_run += 1
         branch.weakest = min(branch.weakest, run.photocurrent)
@@ -105,7 +107,9 @@ def run_voltage(run: Any, lines: Array, current: float) -> tuple[float, float]:
         row = min(row_of(max(y, SHIFT / 2), SHIFT / 2, LINE_BITS), last)
         voltage = run.a * (lines[row, 0] + lines[row, 1] * y - run.offset)
         slope = run.a * run.scale * lines[row, 1]
-        voltage -= slope * run.bend * voltage * (run.knee - voltage)
+        if run.bend:
+            pull, below = slope * (run.bend + run.twist * voltage), run.knee - voltage
+            voltage -= pull * voltage * below * (1 - pull * (below - voltage))
     return voltage - run.resistance * current, slope + run.resistance
 
 

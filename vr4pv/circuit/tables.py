@@ -17,7 +17,9 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.diode import Diode
 
 # No kernel allocates, so none needs Numba's runtime and its reference counts at every call.
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
+# Sums may not be reordered: the compiler would vectorise them, with gathers that cost far more.
+_FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
+_OPTIONS = {"cache": True, "nogil": True, "fastmath": _FAST, "error_model": "numpy", "_nrt": False}
 kernel = njit(**_OPTIONS)
 inlined = njit(forceinline=True, **_OPTIONS)
 
@@ -42,7 +44,7 @@ class Tables(NamedTuple):
     lines: Array
     """`[row, 2]`, intercept and slope: ln ω(y − SHIFT) from y = 16, then each diode's Vd from 1."""
     thermal: Array
-    """`[diode, kelvin, 9]`: the columns of `_thermal`."""
+    """`[diode, kelvin, 10]`: the columns of `_thermal`."""
     peaks: Array
     """`[diode, irradiance, temperature]`: maximum power over irradiance [m²]."""
 
@@ -127,22 +129,25 @@ def _reverse(diode: Diode) -> Array:
 
 
 def _thermal(diode: Diode) -> Array:
-    """By temperature: Iph for 1 W/m², a, start, scale, offset, Rs, Rsh/|Vbr|, knee and bend.
+    """By temperature: Iph for 1 W/m², a, start, scale, offset, Rs, Rsh/|Vbr|, knee, bend, twist.
 
     With the avalanche's conductance held at its value for Vd = knee, the forward solution is
     Vd = a·(ln ω(start − SHIFT + scale·(Iph − I)) − offset). That leaves out a small current,
-    bend·Vd·(knee − Vd), which the kernel takes off in one Newton step.
+    (bend + twist·Vd)·Vd·(knee − Vd), which the kernel takes off to second order.
     """
     photocurrent, saturation, a = diode.at(np.arange(COLDEST, HOTTEST + 1))
     knee = 0.8 * diode.voc
     shunt = diode.leak(knee)[0] / knee
     bend = (diode.leak(0.0)[1] - shunt) / knee
+    twist = ((diode.leak(knee / 2)[0] / (knee / 2) - shunt) / (knee / 2) - bend) / (knee / 2)
+    if bend * knee < 1e-4 * shunt:
+        bend = twist = np.zeros(1)
     scale = 1 / (shunt * a)
     offset = np.log(saturation * scale)
     start = offset + saturation * scale + SHIFT
     reverse = diode.shunt_resistance / -(diode.breakdown_voltage * diode.cells_in_series)
     columns = (photocurrent / 1000, a, start, scale, offset, diode.series_resistance, reverse)
-    return np.column_stack(np.broadcast_arrays(*columns, knee, bend))
+    return np.column_stack(np.broadcast_arrays(*columns, knee, bend, twist))
 
 
 def _peaks(diode: Diode) -> Array:

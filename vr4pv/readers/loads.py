@@ -87,7 +87,7 @@ def _times_of_day(table: Table) -> Array | None:
     if ":" not in texts[0] or not np.isfinite(parse_clock(texts[0])[0]):
         return None
     seconds, offset = np.array([parse_clock(text) for text in texts]).T
-    if (wrong := ~(seconds <= DAY) | np.isfinite(offset)).any():
+    if (wrong := np.isnan(seconds) | np.isfinite(offset) | (np.array(texts) == "")).any():
         row = int(wrong.argmax())
         raise InputError(
             f"'{texts[row][:40]}' is not a time of day",
