@@ -59,6 +59,12 @@ def test_linux_with_no_gpu_device_starts_no_child(monkeypatch):
     assert not context.has_gpu()
 
 
+def test_a_forked_child_goes_on_with_rays(monkeypatch):
+    ShadowMap([]).close()
+    monkeypatch.setattr(context.os, "getpid", lambda: -1)
+    assert open_engine("shadow-map", []).name == "rays"
+
+
 def test_engines_on_several_threads_do_not_disturb_each_other():
     edges = np.linspace(-0.05, 0.05, 12)
     with ThreadPoolExecutor(3) as pool:

@@ -58,7 +58,10 @@ def has_gpu() -> bool:
 def on_gl_thread(work: "Callable[[moderngl.Context], T]") -> T:
     """The result of `work(context)`, which must not itself call this function."""
     with _STARTING:
-        thread, context = _start(os.getpid())
+        process, thread, context = _start()
+    if process != os.getpid():
+        # A forked child inherits the driver without its threads, and would wait for ever.
+        raise EngineUnavailable("OpenGL does not survive a fork: start workers with `spawn`")
     return thread.submit(work, context).result()
 
 
@@ -105,8 +108,7 @@ def _try(device: int) -> Renderer | str:
 
 
 @cache
-def _start(process: int) -> "tuple[ThreadPoolExecutor, moderngl.Context]":
-    # Keyed by process, because a forked child inherits the pool without its thread.
+def _start() -> "tuple[int, ThreadPoolExecutor, moderngl.Context]":
     found = _search()
     if isinstance(found, str):
         mend = "install or update the graphics driver"
@@ -116,4 +118,4 @@ def _start(process: int) -> "tuple[ThreadPoolExecutor, moderngl.Context]":
     from vr4pv.shadows.gl.probe import create_context
 
     thread = ThreadPoolExecutor(1, thread_name_prefix="vr4pv-gl")
-    return thread, thread.submit(create_context, found.device).result()
+    return os.getpid(), thread, thread.submit(create_context, found.device).result()
