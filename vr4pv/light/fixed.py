@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from vr4pv.arrays import Array, take
+from vr4pv.arrays import Array
 from vr4pv.geometry.cells import Cells
 from vr4pv.light.aiming import Aim
 from vr4pv.light.bounces import Bounces
@@ -12,7 +12,7 @@ from vr4pv.light.rays import horizon_band, share
 from vr4pv.light.stage import Stage
 from vr4pv.light.sun_table import SunTable
 from vr4pv.light.survey import Survey, totals
-from vr4pv.light.view import Setting, View, single, sunshine
+from vr4pv.light.view import Alone, Setting, View, single, sunshine
 from vr4pv.sky.sky import Sky
 
 _BAND_RAYS_PER_SPOT = 4
@@ -28,7 +28,8 @@ class FixedView:
         self._albedos = np.linspace(low, high, 3 if high > low + 1e-6 else 1).tolist()
         self._table: SunTable | None = None
         self._shares = np.ones((3, len(cells)), np.float32)
-        self._open_ground = (1.0 - cells.normal[:, 2]) / 2.0
+        self._above = (1.0 + cells.normal[:, 2]) / 2.0
+        self._open_ground = 1.0 - self._above
         if not stage.bodies and setting.horizon is None:
             return
 
@@ -83,43 +84,50 @@ class FixedView:
         dome = bounces.glow[:, 0]
         return np.stack([dome, bounces.patch_means(band), dome * bounces.ground], axis=1)
 
+    @property
+    def openness(self) -> Array:
+        """`[cell]`: the share of its view that is sky."""
+        return self._shares[0] * self._above
+
     def at(self, sky: Sky) -> View:
         """The view under each step's sky."""
-        reflected = np.zeros((1, self._shares.shape[1]), np.float32)
-        if self._setting.options.reflections:
-            reflected = self._without_sun(sky)
+        return self.parts(sky).whole()
+
+    def parts(self, sky: Sky) -> Alone:
+        """The same, with the reflected light by its source."""
+        by_sun = by_sky = np.zeros((1, len(self._above)), np.float32)
         if self._table is not None:
-            reflected += self._table.reflected(sky.sun, self._beams(sky))
-        dome, band, ground = self._shares[:, None]
-        return View(dome, band, ground, reflected)
+            by_sun = self._table.reflected(sky.sun, self._beams(sky)[:, None] * self._blend(sky))
+            by_sky = single(self._strengths(sky)) @ self._diffuse
+        return Alone(self._view(sky.albedo * sky.ghi), by_sun, by_sky)
 
     def summed(self, sky: Sky) -> View:
         """The view with the reflected light of all steps summed, found without a table."""
-        reflected = np.zeros(self._shares.shape[1])
-        if self._setting.options.reflections:
-            for start in range(0, len(sky.ghi), 64):
-                reflected += self._without_sun(take(sky, slice(start, start + 64))).sum(axis=0)
-        if self._table is not None:
-            beams = sunshine(sky) * self._setting.sky_along(sky.sun)
-            light = self._bounces.sunlight_sum(sky.sun, beams)
-            albedo = np.average(sky.albedo, weights=beams * np.abs(sky.sun[:, 2]) + 1e-30)
-            reflected += self._bounces.reflect(light[:, None], float(albedo))[0]
+        view = self._view(np.atleast_1d(sky.albedo @ sky.ghi))
+        if self._table is None:
+            return view
+        beams = self._beams(sky)
+        light = self._bounces.sunlight_sum(sky.sun, beams)
+        albedo = np.average(sky.albedo, weights=beams * np.abs(sky.sun[:, 2]) + 1e-30)
+        by_sun = self._bounces.reflect(light[:, None], float(albedo))
+        return Alone(view, by_sun, single(self._strengths(sky).sum(axis=0)) @ self._diffuse).whole()
+
+    def _view(self, bounced: Array) -> View:
+        reflected = np.zeros((1, len(self._above)), np.float32)
+        if self._setting.options.reflections and self._open_ground.any():
+            reflected = single(bounced[:, None]) * single(self._open_ground)
         dome, band, ground = self._shares[:, None]
-        return View(dome, band, ground, single(reflected))
+        return View(dome, band, ground, reflected)
 
     def _beams(self, sky: Sky) -> Array:
-        return (sunshine(sky) * self._setting.sky_along(sky.sun))[:, None] * self._blend(sky)
+        return sunshine(sky) * self._setting.sky_along(sky.sun)
 
-    def _without_sun(self, sky: Sky) -> Array:
-        strengths, responses = (sky.albedo * sky.ghi)[:, None], self._open_ground[None]
-        if self._table is not None:
-            # Open ground gets ghi, whatever the sky's parts add up to.
-            unexplained = sky.ghi - sunshine(sky) * sky.sun[:, 2] - sky.isotropic
-            sources = np.stack([sky.isotropic, sky.band, unexplained], axis=1)
-            blended = (self._blend(sky)[:, :, None] * sources[:, None]).reshape(len(sources), -1)
-            strengths = np.hstack([strengths, blended])
-            responses = np.vstack([responses, self._diffuse])
-        return single(strengths) @ single(responses)
+    def _strengths(self, sky: Sky) -> Array:
+        """`[step, albedo × source]` of the diffuse sources."""
+        # Open ground gets ghi, whatever the sky's parts add up to.
+        unexplained = sky.ghi - sunshine(sky) * sky.sun[:, 2] - sky.isotropic
+        sources = np.stack([sky.isotropic, sky.band, unexplained], axis=1)
+        return (self._blend(sky)[:, :, None] * sources[:, None]).reshape(len(sources), -1)
 
     def _blend(self, sky: Sky) -> Array:
         """Lagrange's weights `[step, albedo]` for the albedos that were solved."""

@@ -8,12 +8,15 @@ import numpy as np
 from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.light.rays import Rays, chance, empty_rays, lambertian
+from vr4pv.light.rays import BAND_TOP, Rays, chance, empty_rays, lambertian
 from vr4pv.light.stage import GROUND, Hits, Stage, step_off
 
-DOME, GROUND_SEEN, SUN_REFLECTED, DOME_REFLECTED = range(4)
+DOME, GROUND_SEEN, SUN_REFLECTED, DOME_REFLECTED, BAND_REFLECTED = range(5)
 """The columns of what `trace` returns."""
 
+_OFF_LEVEL, _OFF_LEANING = 1, 2
+_BAND_GLOW = math.pi / (2 * BAND_TOP)
+"""The radiance of a band that gives a wall 1 W/m², beside a dome's that gives the level as much."""
 _MOST_HITS = 48
 _ROULETTE = 0.25
 """A path that carries less than this goes on only by chance."""
@@ -25,7 +28,8 @@ class Paths(NamedTuple):
     rays: Rays
     label: Indices
     """`[ray]`: seeds its choices. Like labels make like paths, so noise cancels in a difference."""
-    bounced: Mask
+    bounced: Indices
+    """`[ray]`, int8: 0 if not yet, else `_OFF_LEVEL` or `_OFF_LEANING` for the last bounce."""
 
 
 class Moments(NamedTuple):
@@ -41,18 +45,18 @@ class Moments(NamedTuple):
 def trace(
     stage: Stage, paths: Paths, hits: Hits, moments: Moments, sky_along: Callable[[Array], Mask]
 ) -> Array:
-    """Sums `[pose, owner, 4]` over paths whose first `hits` are known.
+    """Sums `[pose, owner, 5]` over paths whose first `hits` are known.
 
     They are the weights that reach the dome and the ground unreflected, and the reflected light
-    from a unit beam and from a unit dome.
+    from a unit beam, a unit dome and a unit band.
     """
-    sums = np.zeros((len(moments.sun) * stage.owners_per_pose, 4))
+    sums = np.zeros((len(moments.sun) * stage.owners_per_pose, 5))
     for wave in range(_MOST_HITS):
         met = np.flatnonzero(hits.distance < np.inf)
         sky = sky_along(paths.rays.direction)
         _escape(paths, hits, sky, moments, stage.owners_per_pose, sums)
         room = len(met) + int(np.count_nonzero(hits.transmittance))
-        onward = Paths(empty_rays(room), np.empty(room, np.int64), np.empty(room, bool))
+        onward = Paths(empty_rays(room), np.empty(room, np.int64), np.empty(room, np.int8))
         sunward = empty_rays(len(met))
         settings = (stage.owners_per_pose, stage.lift, wave)
         going, lit = _scatter(paths, hits, met, moments, settings, onward, sunward)
@@ -63,7 +67,7 @@ def trace(
             break
         paths = Paths(onward.rays.some(slice(going)), onward.label[:going], onward.bounced[:going])
         hits = stage.first_hit(paths.rays)
-    return sums.reshape(len(moments.sun), -1, 4)
+    return sums.reshape(len(moments.sun), -1, 5)
 
 
 @njit(cache=True, nogil=True)
@@ -78,6 +82,8 @@ def _escape(
                 sums[owner, GROUND_SEEN] += weight
         elif sky[ray]:
             sums[owner, DOME_REFLECTED if bounced else DOME] += weight
+            if bounced == _OFF_LEANING and rays.direction[ray, 2] < BAND_TOP:
+                sums[owner, BAND_REFLECTED] += weight * _BAND_GLOW
         elif rays.direction[ray, 2] <= 0.0:
             # No plane lies below this ray, so it sees open ground.
             pose = owner // owners_per_pose
@@ -145,6 +151,7 @@ def _scatter(
         new.direction[going, 0], new.direction[going, 1], new.direction[going, 2] = lambertian(
             np.float64(x), np.float64(y), np.float64(z), spread, cos, sin
         )
-        onward.label[going], onward.bounced[going] = label, True
+        onward.label[going] = label
+        onward.bounced[going] = _OFF_LEVEL if abs(z) > 0.98 else _OFF_LEANING
         going += 1
     return going, lit

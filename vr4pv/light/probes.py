@@ -1,50 +1,44 @@
-"""What the other bodies change for one body's cells, traced from a few of them.
+"""What the rest of the scene changes for a few of one body's cells.
 
-Each probe is traced twice with the same seeds: with its body alone, and in the whole scene. The
-accurate solution for the body alone is then corrected by the ratio or the difference, so what does
-not touch a cell adds no noise to it.
+Each path is traced twice with the same seed: before, with the body alone, and after, in the whole
+scene. What does not touch a path leaves it as it was, and so adds no noise.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy.spatial.distance import cdist
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
 from vr4pv.light.aiming import BATCH, Aim
+from vr4pv.light.bins import COARSE
 from vr4pv.light.paths import DOME, GROUND_SEEN, SUN_REFLECTED, Moments, Paths, trace
 from vr4pv.light.rays import Rays, empty_rays, horizon_band, share
-from vr4pv.light.stage import Hits, Stage, misses
+from vr4pv.light.stage import GROUND, Hits, Stage, misses
 from vr4pv.light.survey import totals
 from vr4pv.light.view import Setting
 
-CHANGES = 7
-"""Per probe: the ratios for dome, band and ground, then the reflected light from a unit beam and
-a unit dome, for the body alone and in the whole scene."""
+FREE, OWN = 0, 1
+"""Whether a path leaves its own body behind, or first meets it."""
+BEFORE, KEPT, GAINED = 0, 1, 2
+"""A path's light after is what it has kept of that before, and what it has gained."""
+AFTER = 1
 
 
-def interpolation(features: Array, count: int, noise: float) -> tuple[Indices, Array]:
-    """Pick probes among cells `[cell, feature]`, and weights `[probe, cell]` for their values.
+class Changes(NamedTuple):
+    """Every array is float32. A source is a unit beam, dome or band."""
 
-    Each probe is the cell farthest from those before it. The weights are those of ordinary kriging
-    with a Matérn kernel, and `noise` is a probe's variance as a share of the kernel's.
-    """
-    if count >= len(features):
-        return np.arange(len(features)), np.eye(len(features), dtype=np.float32)
-    probes = [int(np.linalg.norm(features - features.mean(axis=0), axis=1).argmin())]
-    gap = np.full(len(features), np.inf)
-    while len(probes) < count:
-        gap = np.minimum(gap, np.linalg.norm(features - features[probes[-1]], axis=1))
-        probes.append(int(gap.argmax()))
-    distance = 3**0.5 * cdist(features[probes], features)
-    likeness = (1.0 + distance) * np.exp(-distance)
-    system = np.ones((count + 1, count + 1))
-    system[:-1, :-1], system[-1, -1] = likeness[:, probes] + noise * np.eye(count), 0.0
-    weights = np.linalg.solve(system, np.vstack([likeness, np.ones(len(features))]))[:-1]
-    return np.array(probes), weights.astype(np.float32)
+    shares: Array
+    """`[pose, probe, 3]`: what is left of the dome, the band and the ground that it saw."""
+    light: Array
+    """`[pose, probe, FREE or OWN, source, BEFORE to GAINED]`: reflected light."""
+    sky: Array
+    """`[pose, bin, BEFORE or AFTER]`: the share of all probes' free paths that reach the dome."""
+    gained: Array
+    """`[pose, bin, source]`: the mean reflected light that they gain."""
 
 
 class Probes:
@@ -58,47 +52,55 @@ class Probes:
         batches = aim.hemispheres(np.full(len(cells), count), seed=0)
         rays = Rays(*map(np.concatenate, zip(*batches, strict=True)))
         self._rays = rays._replace(weight=np.ones_like(rays.weight))
-        self._hits = alone.first_hit(self._rays)
+        self._hits = hits = alone.first_hit(rays)
+        grounded = (hits.distance < np.inf) & (hits.reflectance == GROUND)
+        kind = np.where(grounded | (alone.transmission(rays) < 0.3), OWN, FREE)
+        self._classes = np.stack([rays.owner, kind, COARSE.of(rays.direction)], axis=1)
+        in_bin = np.bincount(self._classes[kind == FREE, 2], minlength=len(COARSE))
+        self._per_path = (1.0 / np.maximum(in_bin, 1)[:, None]).astype(np.float32)
 
-    def changes(self, frames: Array, ground: Array, moments: Moments, first: int) -> Array:
-        """`[pose, probe, CHANGES]`, for poses that are numbered from `first` on."""
-        found = np.empty((len(frames), len(self._cells), CHANGES))
+    def changes(self, frames: Array, ground: Array, moments: Moments, first: int) -> list[Changes]:
+        """The changes at poses that are numbered from `first` on, in blocks."""
         block = max(BATCH // len(self._rays.owner), 1)
+        found = []
         for start in range(0, len(frames), block):
             rows = slice(start, start + block)
             some = moments._replace(sun=moments.sun[rows], albedo=moments.albedo[rows])
-            found[rows] = self._compare(frames[rows], ground[rows], some, first + start)
+            found.append(self._compare(frames[rows], ground[rows], some, first + start))
         return found
 
-    def _compare(self, frames: Array, ground: Array, moments: Moments, first: int) -> Array:
-        setting, probes = self._setting, len(self._cells)
-        own_ground = np.full(len(frames), self._alone.ground[0])
-        alone = Stage(self._alone.bodies, frames, own_ground, probes)
-        whole = Stage(setting.bodies, frames, ground if self._body else own_ground, probes)
+    def _compare(self, frames: Array, ground: Array, moments: Moments, first: int) -> Changes:
+        setting, poses, probes = self._setting, len(frames), len(self._cells)
+        own_ground = np.full(poses, self._alone.ground[0])
+        each = len(self._rays.owner)
+        alone = Stage(self._alone.bodies, frames, own_ground, each)
+        whole = Stage(setting.bodies, frames, ground if self._body else own_ground, each)
         others = replace(whole, bodies=[b for b in setting.bodies if b.index != self._body])
         own_setting = replace(setting, horizon=None) if self._body else setting
 
-        count = len(frames) * len(self._rays.owner)
-        paths = Paths(empty_rays(count), np.empty(count, np.int64), np.zeros(count, bool))
+        count = poses * each
+        paths = Paths(empty_rays(count), np.empty(count, np.int64), np.zeros(count, np.int8))
         hits = misses(count)
         _pose(self._rays, self._hits, np.array(frames[:, self._body], order="C"), paths, hits)
-        before = trace(alone, paths, hits, moments, own_setting.sky_along) / self._count
-        hits = others.first_hit(paths.rays, hits)
-        after = trace(whole, paths, hits, moments, setting.sky_along) / self._count
+        before = trace(alone, paths, hits, moments, own_setting.sky_along)
+        after = trace(whole, paths, others.first_hit(paths.rays, hits), moments, setting.sky_along)
 
-        def ratio(columns: list[int], otherwise: Array | float) -> Array:
-            return share(after[..., columns].sum(-1), before[..., columns].sum(-1), otherwise)
-
-        overall = ratio([DOME, GROUND_SEEN], 1.0)
-        band = dome = ratio([DOME], overall)
+        seen, light = np.zeros((poses, probes, 2, 2)), np.zeros((poses, probes, 2, 3, 3), "f4")
+        sky, gained = (np.zeros((poses, len(COARSE), n), np.float32) for n in (2, 3))
+        _tally(before, after, self._classes, seen, light, sky, gained)
+        overall = share(seen[..., AFTER].sum(axis=-1), seen[..., BEFORE].sum(axis=-1), 1.0)
+        shares = share(seen[..., AFTER], seen[..., BEFORE], overall[..., None])
+        band = dome = shares[..., DOME]
         if others.bodies or own_setting.horizon is not setting.horizon:
             rays = self._band_rays(frames[:, self._body], first)
+            alone, others = (replace(stage, owners_per_pose=probes) for stage in (alone, others))
             own = rays.weight * alone.transmission(rays) * own_setting.sky_along(rays.direction)
-            seen = own * others.transmission(rays) * setting.sky_along(rays.direction)
-            sums = (totals(rays, light, dome.size).reshape(dome.shape) for light in (seen, own))
-            band = share(next(sums), next(sums), dome)
-        shares = np.stack([dome, band, ratio([GROUND_SEEN], overall)], axis=-1)
-        return np.dstack([shares, before[..., SUN_REFLECTED:], after[..., SUN_REFLECTED:]])
+            left = own * others.transmission(rays) * setting.sky_along(rays.direction)
+            band = share(totals(rays, left, dome.size), totals(rays, own, dome.size), dome.ravel())
+        shares = np.stack(
+            [dome, band.reshape(dome.shape), shares[..., GROUND_SEEN]], -1, dtype="f4"
+        )
+        return Changes(shares, light / self._count, sky * self._per_path, gained * self._per_path)
 
     def _band_rays(self, world_from_body: Array, first: int) -> Rays:
         position = move(world_from_body[:, None], self._cells.center).reshape(-1, 3)
@@ -109,7 +111,7 @@ class Probes:
 @njit(cache=True, nogil=True)
 def _pose(rays: Rays, known: Hits, frames: Array, paths: Paths, hits: Hits) -> None:
     """Copy rays and their hits from the body's frame into the world's, pose after pose."""
-    owners, posed = rays.owner[-1] + 1, paths.rays
+    posed = paths.rays
     for pose in range(len(frames)):
         for ray in range(len(rays.owner)):
             row = pose * len(rays.owner) + ray
@@ -123,9 +125,39 @@ def _pose(rays: Rays, known: Hits, frames: Array, paths: Paths, hits: Hits) -> N
                 if met:
                     u, v, w = known.normal[ray, 0], known.normal[ray, 1], known.normal[ray, 2]
                     hits.normal[row, axis] = a * u + b * v + c * w
-            posed.weight[row], posed.owner[row] = rays.weight[ray], pose * owners + rays.owner[ray]
+            posed.weight[row], posed.owner[row] = rays.weight[ray], row
             paths.label[row] = ray
             if met:
                 hits.distance[row] = known.distance[ray]
                 hits.reflectance[row] = known.reflectance[ray]
                 hits.transmittance[row] = known.transmittance[ray]
+
+
+@njit(cache=True, nogil=True)
+def _tally(
+    before: Array,
+    after: Array,
+    classes: Indices,
+    seen: Array,
+    light: Array,
+    sky: Array,
+    gained: Array,
+) -> None:
+    for pose in range(len(before)):
+        for ray in range(len(classes)):
+            probe, kind, bin_ = classes[ray, 0], classes[ray, 1], classes[ray, 2]
+            for part in (DOME, GROUND_SEEN):
+                seen[pose, probe, part, BEFORE] += before[pose, ray, part]
+                seen[pose, probe, part, AFTER] += after[pose, ray, part]
+            if kind == FREE:
+                sky[pose, bin_, BEFORE] += before[pose, ray, DOME]
+                sky[pose, bin_, AFTER] += after[pose, ray, DOME]
+            for source in range(3):
+                old = before[pose, ray, SUN_REFLECTED + source]
+                new = after[pose, ray, SUN_REFLECTED + source]
+                if old + new > 0.0:
+                    light[pose, probe, kind, source, BEFORE] += old
+                    light[pose, probe, kind, source, KEPT] += min(old, new)
+                    light[pose, probe, kind, source, GAINED] += max(new - old, 0.0)
+                    if kind == FREE:
+                        gained[pose, bin_, source] += max(new - old, 0.0)

@@ -26,6 +26,21 @@ class View(NamedTuple):
     """All the light from objects and the ground [W/m²]; 0 with reflections off."""
 
 
+class Alone(NamedTuple):
+    """The view of a body's cells without the other bodies, its reflected light in three parts."""
+
+    view: View
+    """Its `reflected` light is that from open ground."""
+    by_sun: Array
+    """Sunlight that the body reflects [W/m²]; for body 0, with the ground around it."""
+    by_sky: Array
+    """Likewise the rest of the light."""
+
+    def whole(self) -> View:
+        """The view with its parts added up."""
+        return self.view._replace(reflected=self.view.reflected + self.by_sun + self.by_sky)
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     """What every solver needs to know, besides the cells and the poses."""

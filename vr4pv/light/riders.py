@@ -1,0 +1,162 @@
+"""The cells of one body in a scene that moves.
+
+Their view with the body alone is solved once, and accurately. What the other bodies and the ground
+change in it is traced from a few of the cells, and spread over the rest: by kriging for the change
+from place to place, and by each cell's own free view for the change with direction.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from vr4pv.arrays import Array, Indices, Mask, take
+from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.poses import Poses
+from vr4pv.light.carried import CarriedView
+from vr4pv.light.fixed import FixedView
+from vr4pv.light.paths import Moments
+from vr4pv.light.probes import AFTER, BEFORE, FREE, GAINED, KEPT, OWN, Changes, Probes
+from vr4pv.light.stage import Stage
+from vr4pv.light.view import Alone, Setting, View, single, sunshine
+from vr4pv.sky.sky import Sky
+
+_OPEN_SHARE = 0.4
+"""Of a step's paths, what a body needs that has only the ground around it."""
+_FEWEST_PATHS, _AMPLE_PATHS, _MOST_PATHS = 96, 768, 8192
+"""From each probe."""
+_MOST_PROBES = 512
+_DOUBT = 1e-4
+"""A sum this small says nothing, and its ratio gives way to a broader one."""
+
+
+class Riders:
+    """Follows the view from one body's cells through the steps, which come in order."""
+
+    def __init__(
+        self, setting: Setting, body: int, cells: Cells, part: float, paths: float
+    ) -> None:
+        """These cells are `part` of all, between which a traced step has `paths`."""
+        self._setting, self._body = setting, body
+        own = [each for each in setting.bodies if each.index == body]
+        identity = np.tile(np.eye(4), (1, body + 1, 1, 1))
+        stage = Stage(own, identity, np.array([np.inf if body else setting.ground]))
+        effort = setting.options.effort
+        self._alone = (CarriedView if body else FixedView)(
+            setting, stage, cells, effort * part**0.5
+        )
+
+        self._probes: Probes | None = None
+        crowded = len(setting.bodies) > len(own) or (body > 0 and setting.horizon is not None)
+        if crowded or (body and own):
+            paths *= effort * part * (1.0 if crowded else _OPEN_SHARE)
+            fewest = max(4, round(8 * part))
+            count = int(min(max(paths / _AMPLE_PATHS, fewest), _MOST_PROBES, len(cells)))
+            each = int(np.clip(paths / count, _FEWEST_PATHS, _MOST_PATHS))
+            self._choose(cells, count, each)
+            self._probes = Probes(setting, stage, body, take(cells, self._chosen), each)
+        self._last: Changes | None = None
+        self._traced = 0
+
+    def _choose(self, cells: Cells, count: int, paths: int) -> None:
+        """Pick the probes, and weigh them for each cell."""
+        carried = self._alone if isinstance(self._alone, CarriedView) else None
+        outlook = carried.outlook if carried else cells.normal * 2.0 / 3.0
+        extent = max(float(np.linalg.norm(np.ptp(cells.center, axis=0))), 0.05)
+        features = np.hstack([(cells.center - cells.center[0]) / extent, outlook])
+        self._chosen, self._spread = kriging(features, count, 0.01 * (256 / paths) ** 1.5)
+        every = count == len(cells)
+        self._mean = np.maximum(self._spread, 0.0) + np.float32(0.0 if every else 0.1 / count)
+        self._transfer = carried.transfer if carried and not every else None
+
+        free = np.maximum(self._alone.openness, 0.1)
+        hidden = np.maximum(1.0 - self._alone.openness, 1e-3)
+        self._spread_free = single(self._spread * free / free[self._chosen, None])
+        self._spread_own = single(self._mean * hidden / (hidden[self._chosen] @ self._mean))
+        if self._transfer is not None:
+            self._unspread = self._transfer - self._transfer[:, self._chosen] @ self._spread_free
+
+    def at(self, sky: Sky, poses: Poses, changed: Mask) -> View:
+        """The view at these steps; those that are not `changed` share the last one's paths."""
+        if isinstance(self._alone, CarriedView):
+            alone = self._alone.parts(sky, poses.world_from_body[:, self._body, :3, :3])
+        else:
+            alone = self._alone.parts(sky)
+        if self._probes is None:
+            return alone.whole()
+        changes = self._changes(self._probes, sky, poses, changed)
+        dome = self._dome(changes)
+        band, ground = (self._ratio(changes.shares[..., column]) for column in (1, 2))
+        view = alone.view
+        reflected = view.reflected
+        if self._setting.options.reflections:
+            reflected = self._reflected(sky, alone, changes, dome)
+        return View(dome * view.dome, band * view.band, ground * view.ground, reflected)
+
+    def _changes(self, probes: Probes, sky: Sky, poses: Poses, changed: Mask) -> Changes:
+        sun, albedo = np.array(sky.sun[changed], float, order="C"), sky.albedo[changed]
+        moments = Moments(sun, albedo.astype(float), self._setting.options.reflections)
+        frames, ground = poses.world_from_body[changed], poses.ground[changed]
+        found = [] if self._last is None else [self._last]
+        rows = np.cumsum(changed) + len(found) - 1
+        found += probes.changes(frames, ground, moments, self._traced)
+        joined = [np.concatenate(column) for column in zip(*found, strict=True)]
+        self._last = Changes(*(column[-1:] for column in joined))
+        self._traced += len(frames)
+        return Changes(*(column[rows] for column in joined))
+
+    def _ratio(self, at_probes: Array) -> Array:
+        return np.clip(single(at_probes) @ self._spread, 0.0, 1.0)
+
+    def _dome(self, changes: Changes) -> Array:
+        if self._transfer is None:
+            return self._ratio(changes.shares[..., 0])
+        after, before = (
+            single(changes.sky[..., when]) @ self._transfer + _DOUBT for when in (AFTER, BEFORE)
+        )
+        pooled = after / before
+        local = single(changes.shares[..., 0] - pooled[:, self._chosen]) @ self._spread
+        return np.clip(pooled + local, 0.0, 1.0)
+
+    def _reflected(self, sky: Sky, alone: Alone, changes: Changes, dome: Array) -> Array:
+        sun_seen = self._setting.sky_along(sky.sun)
+        given = single(np.c_[sunshine(sky), np.maximum(sky.isotropic, 0.0), sky.band])
+        seen = given.copy()
+        seen[:, 0] *= sun_seen
+        free, own = changes.light[:, :, FREE], changes.light[:, :, OWN]
+
+        def lit(values: Array, sources: Array) -> Array:
+            return np.einsum("s...i,si->s...", values, sources)
+
+        def kept(source: int) -> Array:
+            after, before = (single(own[..., source, k]) @ self._mean for k in (KEPT, BEFORE))
+            return (after + _DOUBT * dome) / (before + _DOUBT)
+
+        doubt = 1e-3 * given[:, 1:2] + 1e-9
+        ground = lit(free[..., KEPT], seen) + doubt * changes.shares[..., 0]
+        ground = self._ratio(ground / (lit(free[..., BEFORE], given) + doubt))
+        gained = lit(free[..., GAINED], seen) @ self._spread_free
+        gained += lit(own[..., GAINED], seen) @ self._spread_own
+        if self._transfer is not None:
+            gained += lit(changes.gained, seen) @ self._unspread
+        reflected = np.maximum(gained, 0.0) + ground * alone.view.reflected
+        return reflected + kept(0) * sun_seen[:, None] * alone.by_sun + kept(1) * alone.by_sky
+
+
+def kriging(features: Array, count: int, noise: float) -> tuple[Indices, Array]:
+    """Pick probes among cells `[cell, feature]`, and weights `[probe, cell]` for their values.
+
+    Each probe is the cell farthest from those before it. The weights are those of ordinary kriging
+    with a Matérn kernel, and `noise` is a probe's variance as a share of the kernel's.
+    """
+    if count >= len(features):
+        return np.arange(len(features)), np.eye(len(features), dtype=np.float32)
+    probes = [int(np.linalg.norm(features - features.mean(axis=0), axis=1).argmin())]
+    gap = np.full(len(features), np.inf)
+    while len(probes) < count:
+        gap = np.minimum(gap, np.linalg.norm(features - features[probes[-1]], axis=1))
+        probes.append(int(gap.argmax()))
+    distance = 3**0.5 * cdist(features[probes], features)
+    likeness = (1.0 + distance) * np.exp(-distance)
+    system = np.ones((count + 1, count + 1))
+    system[:-1, :-1], system[-1, -1] = likeness[:, probes] + noise * np.eye(count), 0.0
+    weights = np.linalg.solve(system, np.vstack([likeness, np.ones(len(features))]))[:-1]
+    return np.array(probes), weights.astype(np.float32)
