@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vr4pv.arrays import Array
+from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.bvh import Bvh, build_bvh
 
 
@@ -45,6 +45,11 @@ class Surfaces:
     def bvh(self) -> Bvh:
         """The hierarchy over the triangles, built once."""
         return build_bvh(self.triangles)
+
+    @cached_property
+    def opaque(self) -> Mask:
+        """Which faces pass no light, in the order of `bvh`."""
+        return self.transmittance[self.bvh.face] == 0.0
 
     def __len__(self) -> int:
         return len(self.triangles)

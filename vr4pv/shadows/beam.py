@@ -1,38 +1,122 @@
-"""The lit share of every cell at every step."""
+"""The lit share of every cell at every step.
+
+Most cell-steps are wholly lit or wholly dark. Two conservative tests settle those: skylines for
+the cells' own body, and the sieve for others. The engine is left with the few in doubt.
+"""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices, take
+from vr4pv.arrays import Array, Indices, Mask, take
+from vr4pv.geometry.bvh import build_bvh
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import inverse, turn
 from vr4pv.geometry.surfaces import Surfaces
-from vr4pv.shadows.interface import Engine, Suspect
+from vr4pv.shadows.interface import CellShader, Engine, Suspect
+from vr4pv.shadows.sieve import sift
+from vr4pv.shadows.skyline import Skylines, may_be_shaded, skylines
+from vr4pv.threads import in_parallel
+
+_SKYLINE_STEPS = 24
+"""Skylines cost about as much as testing this many steps, so shorter runs go without."""
+_STEPS_A_THREAD = 8
 
 
 class BeamShade:
+    """Shade on cells that are each fixed to one of several rigid bodies."""
+
     def __init__(
         self, engine: Engine, bodies: Sequence[Surfaces], cells: Cells, body: Indices, samples: int
     ) -> None:
-        self._bodies = bodies
+        """`body` is `[cell]`, and each cell is given in its body's frame."""
         self._count = len(cells)
-        self._sets = []
-        for own in np.unique(body):
+        self._riders = []
+        for own in np.unique(body).tolist():
             rows = np.flatnonzero(body == own)
-            some = take(cells, rows)
-            self._sets.append((int(own), rows, some, engine.shader(some, samples)))
+            self._riders.append((rows, _Riders(engine, bodies, take(cells, rows), own, samples)))
 
     def lit_share(self, sun: Array, world_from_body: Array | None = None) -> Array:
+        """`[step, cell]`, float32; 0 with the sun behind the cell.
+
+        `sun` is `[step, 3]` in the world. `world_from_body` is `[step, body, 4, 4]`, or None if
+        all bodies stand at the identity.
+        """
+        if len(self._riders) == 1:
+            return self._riders[0][1].lit_share(sun, world_from_body)
         lit = np.zeros((len(sun), self._count), np.float32)
-        for own, rows, cells, shader in self._sets:
-            own_from_world = None if world_from_body is None else inverse(world_from_body[:, own])
-            local = sun if own_from_world is None else turn(own_from_world, sun)
-            front = local @ cells.normal.T > 0
-            suspects = [
-                Suspect(b, front, None if b == own else own_from_world @ world_from_body[:, b])
-                for b, surfaces in enumerate(self._bodies)
-                if len(surfaces)
-            ]
-            lit[:, rows] = shader.lit_share(local, suspects) * front
+        for rows, riders in self._riders:
+            lit[:, rows] = riders.lit_share(sun, world_from_body)
         return lit
+
+
+class _Riders:
+    """The cells of one body."""
+
+    def __init__(
+        self, engine: Engine, bodies: Sequence[Surfaces], cells: Cells, own: int, samples: int
+    ) -> None:
+        self._engine, self._samples = engine, samples
+        self._bodies, self._cells, self._own = bodies, cells, own
+        bounds = np.array(
+            [[outline.min(axis=0), outline.max(axis=0)] for outline in cells.outlines]
+        )
+        center = cells.at(bounds.mean(axis=1)[cells.shape, None])[:, 0]
+        self._half = np.ascontiguousarray(np.ptp(bounds, axis=1)[cells.shape] / 2)
+        self._frames = np.stack([center, cells.right, cells.up, cells.normal], axis=1)
+        extent = np.einsum("ca,cak->ck", self._half, np.abs(self._frames[:, 1:3]))
+        self._clusters = build_bvh(np.stack([center - extent, center, center + extent], axis=1), 12)
+        self._steps_seen = 0
+
+    @cached_property
+    def _shader(self) -> CellShader:
+        return self._engine.shader(self._cells, self._samples)
+
+    @cached_property
+    def _skylines(self) -> Skylines:
+        return skylines(self._bodies[self._own].bvh, self._frames, self._half)
+
+    def lit_share(self, sun: Array, world_from_body: Array | None) -> Array:
+        own_from_world = None
+        if world_from_body is not None:
+            own_from_world = inverse(world_from_body[:, self._own])
+            sun = turn(own_from_world, sun)
+        sun = np.ascontiguousarray(sun, dtype=float)
+        self._steps_seen += len(sun)
+        lit = np.einsum("sk,kc->sc", sun, self._cells.normal.T.copy()) > 0.0
+        suspects = []
+        for body, surfaces in enumerate(self._bodies):
+            if body != self._own and len(surfaces):
+                pose = np.tile(np.eye(4), (len(sun), 1, 1))
+                if own_from_world is not None and world_from_body is not None:
+                    pose = own_from_world @ world_from_body[:, body]
+                suspects.append(self._sifted(Suspect(body, lit.copy(), pose), sun, lit))
+        if len(self._bodies[self._own]):
+            suspects.append(self._bounded(lit.copy(), sun))
+        suspects = [s for s in suspects if np.logical_and(s.where, lit, out=s.where).any()]
+        return self._shader.lit_share(sun, suspects) * lit if suspects else lit.astype(np.float32)
+
+    def _sifted(self, suspect: Suspect, sun: Array, lit: Mask) -> Suspect:
+        """Narrow another body's `where`, and clear `lit` where it surely casts shade."""
+        body = self._bodies[suspect.body]
+        tree, opaque, pose = body.bvh, body.opaque, suspect.tree_from_cells(body.bvh)
+
+        def work(steps: slice) -> None:
+            doubt = suspect.where[steps]
+            sift(tree, opaque, pose[steps], self._clusters, sun[steps], doubt, lit[steps])
+
+        in_parallel(work, len(sun), _STEPS_A_THREAD)
+        return suspect
+
+    def _bounded(self, where: Mask, sun: Array) -> Suspect:
+        """The cells' own body, narrowed by their skylines."""
+        if self._steps_seen < _SKYLINE_STEPS:
+            return Suspect(self._own, where)
+        bounds, clear = self._skylines, np.zeros(where.shape, np.float32)
+
+        def work(steps: slice) -> None:
+            may_be_shaded(bounds, self._frames, sun[steps], where[steps], clear[steps])
+
+        in_parallel(work, len(sun), _STEPS_A_THREAD)
+        return Suspect(self._own, where, clear=clear)

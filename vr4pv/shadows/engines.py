@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from vr4pv.errors import InputError
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.shadows.gl.context import has_gpu
 from vr4pv.shadows.interface import Engine, EngineUnavailable
 
 
@@ -40,7 +41,7 @@ def open_engine(name: str, bodies: Sequence[Surfaces]) -> Engine:
     `auto` takes shadow maps on a hardware GPU, else rays, else shadow maps on software OpenGL.
     """
     if name == "auto":
-        name = "rays"
+        name = "shadow-map" if has_gpu() else "rays"
     missing = []
     for choice in dict.fromkeys([name, "rays", "shadow-map"]):
         try:

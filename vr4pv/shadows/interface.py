@@ -10,8 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.geometry.bvh import Bvh
 from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.frames import inverse
 
 CLEARANCE = 1e-4
 """[m]. Keeps a cell from being shaded by itself, or by the face that it lies on."""
@@ -30,6 +34,14 @@ class Suspect:
     """`[step, cell]`; true only with the sun in front of the cell."""
     cells_from_body: Array | None = None
     """`[step, 4, 4]`, or None for the body in whose frame the cells are given."""
+    clear: Array | None = None
+    """`[step, cell]`: a hint that nothing lower over the cell's plane than this [m] shades it."""
+
+    def tree_from_cells(self, tree: Bvh) -> Array:
+        """`[step, 4, 4]` or `[1, 4, 4]`, into the coordinates of the body's hierarchy."""
+        pose = np.eye(4)[None] if self.cells_from_body is None else inverse(self.cells_from_body)
+        pose[:, :3, 3] -= tree.origin
+        return pose
 
 
 class CellShader(Protocol):

@@ -1,30 +1,33 @@
-"""The `rays` engine: a ray towards the sun from each sample point."""
+"""The `rays` engine: a ray towards the sun from each sample point.
+
+Opaque faces stop a cell's rays as a bundle. Embree casts the rest one by one: those through glass
+and leaves, those of cells that are wide for their mesh, and all for the sky view and reflections.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.frames import inverse
+from vr4pv.geometry.frames import turn
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.shadows.bundles import block
 from vr4pv.shadows.embree import EmbreeCaster
 from vr4pv.shadows.interface import CLEARANCE, Suspect
 from vr4pv.shadows.samples import sample_points
 from vr4pv.threads import in_parallel
 
-_BATCH_RAYS = 1 << 15
-_SAME_FRAME = np.eye(4)[None]
+_BATCH_RAYS = 1 << 17
 
 
 class Rays:
-    """An `Engine` on Embree, threaded."""
+    """An `Engine` on the processor's cores."""
 
     name = "rays"
 
     def __init__(self, bodies: Sequence[Surfaces]) -> None:
-        self._bodies = bodies
+        self.bodies = bodies
         self._casters: dict[int, EmbreeCaster] = {}
 
     def shader(self, cells: Cells, samples: int) -> "_RayShader":
@@ -32,7 +35,7 @@ class Rays:
 
     def caster(self, body: int) -> EmbreeCaster:
         if body not in self._casters:
-            surfaces = self._bodies[body]
+            surfaces = self.bodies[body]
             self._casters[body] = EmbreeCaster(surfaces, surfaces.bvh.origin)
         return self._casters[body]
 
@@ -45,80 +48,54 @@ class _RayShader:
         self._engine = engine
         self._shape = cells.shape.astype(np.int64)
         self._frames = np.stack([cells.center, cells.right, cells.up, cells.normal], axis=1)
-        self._points = np.stack([sample_points(outline, samples) for outline in cells.outlines])
+        points = [sample_points(outline, samples).T for outline in cells.outlines]
+        self._points = np.ascontiguousarray(points, dtype=np.float32)
 
     def lit_share(self, sun: Array, suspects: Sequence[Suspect]) -> Array:
         lit = np.ones((len(sun), len(self._shape)), np.float32)
         if not suspects:
             return lit
-        # Cell by cell, so that rays which follow each other meet the same triangles.
+        # Cell by cell, so that bundles which follow each other meet the same triangles.
         cell, step = np.nonzero(np.logical_or.reduce([suspect.where for suspect in suspects]).T)
-        sun = np.ascontiguousarray(sun, dtype=float)
-        targets = []
-        for suspect in suspects:
-            caster = self._engine.caster(suspect.body)
-            pose = suspect.cells_from_body
-            body_from_cells = _SAME_FRAME.copy() if pose is None else inverse(pose)
-            body_from_cells[:, :3, 3] -= caster.origin
-            targets.append((caster, suspect.where, body_from_cells))
+        cell, step, sun = cell.copy(), step.copy(), np.ascontiguousarray(sun, dtype=float)
+        bodies = [self._engine.bodies[suspect.body] for suspect in suspects]
+        poses = [s.tree_from_cells(body.bvh) for s, body in zip(suspects, bodies, strict=True)]
+        casters = [self._engine.caster(suspect.body) for suspect in suspects]
 
-        def trace(step: Indices, cell: Indices, points: Array) -> Array:
-            share = np.ones((len(step), points.shape[1]), np.float32)
-            for caster, where, body_from_cells in targets:
-                rows = np.flatnonzero(where[step, cell])
-                origins, directions = _rays(
-                    self._frames, self._shape, points, sun, body_from_cells, step[rows], cell[rows]
-                )
-                passed = caster.local_transmission(origins, directions)
-                share[rows] *= passed.reshape(-1, points.shape[1])
-            return share
+        def shade(step: Indices, cell: Indices) -> None:
+            share = np.ones((len(step), self._points.shape[2]), np.float32)
+            cells = (self._frames, self._shape, self._points)
+            for suspect, body, pose, caster in zip(suspects, bodies, poses, casters, strict=True):
+                clear = CLEARANCE if suspect.clear is None else suspect.clear[step, cell]
+                clear = np.where(suspect.where[step, cell], clear, np.inf).astype(float)
+                left = block(body.bvh, body.opaque, pose, *cells, sun, step, cell, clear, share)
+                if left.any():
+                    rays = self._rays(pose, sun, step[left], cell[left], share[left])
+                    share[left[:, None] & (share > 0.0)] *= caster.local_transmission(*rays)
+            lit[step, cell] = share.mean(axis=1)
 
-        def shade(rows: slice) -> None:
+        def shade_batches(rows: slice) -> None:
             for start in range(rows.start, rows.stop, batch):
                 some = slice(start, min(start + batch, rows.stop))
-                share = trace(step[some], cell[some], self._points)
-                lit[step[some], cell[some]] = share.mean(axis=1)
+                shade(step[some], cell[some])
 
-        batch = max(1, _BATCH_RAYS // self._points.shape[1])
-        in_parallel(shade, len(step), batch // 8 + 1)
+        batch = max(1, _BATCH_RAYS // self._points.shape[2])
+        in_parallel(shade_batches, len(step), batch // 8 + 1)
         return lit
 
-
-@njit(cache=True, nogil=True)
-def _rays(
-    frames: Array,
-    shape: Indices,
-    points: Array,
-    sun: Array,
-    body_from_cells: Array,
-    step: Indices,
-    cell: Indices,
-) -> tuple[Array, Array]:
-    """Origins and directions `[pair · point, 3]` in the body's frame, for step and cell pairs."""
-    samples = points.shape[1]
-    origins = np.empty((len(step) * samples, 3), np.float32)
-    directions = np.empty_like(origins)
-    moved = np.empty((5, 3))
-    for pair in range(len(step)):
-        frame, spots = frames[cell[pair]], points[shape[cell[pair]]]
-        matrix = body_from_cells[min(step[pair], len(body_from_cells) - 1)]
-        for row in range(5):
-            vector = frame[row] if row < 4 else sun[step[pair]]
-            for axis in range(3):
-                turned = matrix[axis, 0] * vector[0] + matrix[axis, 1] * vector[1]
-                moved[row, axis] = turned + matrix[axis, 2] * vector[2]
-        reach = 0.0
-        for axis in range(3):
-            moved[0, axis] += matrix[axis, 3]
-            reach = max(reach, abs(moved[0, axis]))
-        # Far from the origin, float32 cannot tell the clearance from the surface. The start then
-        # moves along the ray, which shifts no shadow.
-        facing = moved[3, 0] * moved[4, 0] + moved[3, 1] * moved[4, 1] + moved[3, 2] * moved[4, 2]
-        along = max(CLEARANCE, 4e-7 * reach) / max(facing, 1e-6)
-        for axis in range(3):
-            start = moved[0, axis] + along * moved[4, axis]
-            for point in range(samples):
-                offset = spots[point, 0] * moved[1, axis] + spots[point, 1] * moved[2, axis]
-                origins[pair * samples + point, axis] = start + offset
-                directions[pair * samples + point, axis] = moved[4, axis]
-    return origins, directions
+    def _rays(
+        self, tree_from_cells: Array, sun: Array, step: Indices, cell: Indices, share: Array
+    ) -> tuple[Array, Array]:
+        """Origins and directions, float32, of the points of these pairs that are still lit."""
+        pose = tree_from_cells[np.minimum(step, len(tree_from_cells) - 1)]
+        center, right, up, normal = np.moveaxis(turn(pose[:, None], self._frames[cell]), 1, 0)
+        center, ray = center + pose[:, :3, 3], turn(pose, sun[step])
+        # The start is lifted along the ray, which shifts no shadow; by more far from the origin,
+        # where float32 cannot tell the clearance from the surface.
+        lift = np.maximum(CLEARANCE, 4e-7 * np.abs(center).max(axis=1))
+        start = center + ray * (lift / np.maximum(np.sum(normal * ray, axis=1), 1e-6))[:, None]
+        axes = np.stack([right, up], axis=1).astype(np.float32)
+        origins = np.swapaxes(self._points[self._shape[cell]], 1, 2) @ axes
+        origins += start[:, None].astype(np.float32)
+        lit = share > 0.0
+        return origins[lit], np.repeat(ray.astype(np.float32), lit.sum(axis=1), axis=0)

@@ -5,6 +5,14 @@ import numpy as np
 from vr4pv.arrays import Array, Mask
 
 _GOLDEN = (5**0.5 - 1) / 2
+# The default pattern: the row of each column's point, annealed to lessen the worst error for a
+# straight band of shade at any angle. A pole's shadow can fall between the lines of a lattice.
+_ROWS_OF_64 = (
+    46, 33, 54, 12, 24, 60, 8, 19, 42, 4, 28, 63, 34, 47, 14, 52,
+    5, 21, 38, 30, 0, 59, 43, 49, 13, 22, 31, 10, 37, 61, 53, 18,
+    44, 1, 25, 9, 56, 36, 17, 48, 29, 3, 41, 57, 23, 15, 7, 32,
+    50, 62, 45, 20, 39, 2, 26, 58, 35, 6, 55, 11, 51, 16, 40, 27,
+)  # fmt: skip
 
 
 def sample_points(outline: Array, count: int) -> Array:
@@ -15,7 +23,7 @@ def sample_points(outline: Array, count: int) -> Array:
     drawn = count
     while True:
         points = low + size * _unit_square(drawn)
-        points = points[_inside(points, outline)]
+        points = points[inside(points, outline)]
         if len(points) >= count:
             return points[np.linspace(0, len(points) - 1, count).round().astype(int)]
         drawn += max(1, (count - len(points)) * drawn // (2 * count))
@@ -24,7 +32,8 @@ def sample_points(outline: Array, count: int) -> Array:
 def _unit_square(count: int) -> Array:
     """No two points share a row or a column, so straight edges cross them one by one."""
     column = np.arange(count)
-    row = np.argsort(np.argsort((column * _GOLDEN + 0.5) % 1.0))
+    golden = np.argsort(np.argsort((column * _GOLDEN + 0.5) % 1.0))
+    row = np.array(_ROWS_OF_64) if count == len(_ROWS_OF_64) else golden
     return (np.stack([column, row], axis=1) + 0.5) / count
 
 
@@ -34,7 +43,8 @@ def _centroid(outline: Array) -> Array:
     return cross @ (outline + following) / (3.0 * cross.sum())
 
 
-def _inside(points: Array, outline: Array) -> Mask:
+def inside(points: Array, outline: Array) -> Mask:
+    """Which points `[point, 2]` lie within an outline."""
     a = outline - points[:, None]
     b = np.roll(a, -1, axis=1)
     straddles = (a[..., 1] > 0) != (b[..., 1] > 0)

@@ -1,0 +1,122 @@
+"""A rectangle swept towards the sun: kernels for what lies in that prism.
+
+A `View` takes a point of a body to (x, y), where its shadow falls on the rectangle's plane, and to
+its height above that plane. Views and points are tuples, which Numba keeps in registers.
+"""
+
+from numba import njit
+
+from vr4pv.arrays import Array
+
+Point = tuple[float, float, float]
+View = tuple[Point, Point, Point, Point]
+"""The rectangle's centre, and the rows for x, y and height."""
+
+kernel = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@kernel
+def row(matrix: Array, index: int) -> Point:
+    return matrix[index, 0], matrix[index, 1], matrix[index, 2]
+
+
+@kernel
+def dot(a: Point, b: Point) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def _turned(pose: Array, vector: Point) -> Point:
+    return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)
+
+
+@kernel
+def _slanted(axis: Point, normal: Point, sun: Point) -> Point:
+    slant = dot(axis, sun) / max(dot(normal, sun), 1e-9)
+    return axis[0] - slant * normal[0], axis[1] - slant * normal[1], axis[2] - slant * normal[2]
+
+
+@kernel
+def look(center: Point, right: Point, up: Point, normal: Point, sun: Point, pose: Array) -> View:
+    """The view from a rectangle. `pose` takes its frame, and the sun's, to the body's."""
+    x, y, z = _turned(pose, center)
+    return (
+        (x + pose[0, 3], y + pose[1, 3], z + pose[2, 3]),
+        _turned(pose, _slanted(right, normal, sun)),
+        _turned(pose, _slanted(up, normal, sun)),
+        _turned(pose, normal),
+    )
+
+
+@kernel
+def project(view: View, x: float, y: float, z: float) -> Point:
+    offset = (x - view[0][0], y - view[0][1], z - view[0][2])
+    return dot(view[1], offset), dot(view[2], offset), dot(view[3], offset)
+
+
+@kernel
+def spread(axis: Point, half: Point) -> float:
+    """How far a box of this half size reaches along an axis."""
+    return abs(axis[0]) * half[0] + abs(axis[1]) * half[1] + abs(axis[2]) * half[2]
+
+
+@kernel
+def box_outside(
+    view: View, box: Array, node: int, half_x: float, half_y: float, back: float
+) -> bool:
+    """Whether a node's box is surely beside the prism, or no higher than `back`."""
+    a, b, c = box[node, 0, 0], box[node, 0, 1], box[node, 0, 2]
+    half = (0.5 * (box[node, 1, 0] - a), 0.5 * (box[node, 1, 1] - b), 0.5 * (box[node, 1, 2] - c))
+    x, y, height = project(view, a + half[0], b + half[1], c + half[2])
+    beside = max(abs(x) - half_x - spread(view[1], half), abs(y) - half_y - spread(view[2], half))
+    return max(beside, back - height - spread(view[3], half)) > 0.0
+
+
+@kernel
+def corners(view: View, triangles: Array, face: int) -> tuple[Point, Point, Point]:
+    """A triangle, projected."""
+    return (
+        project(view, triangles[face, 0, 0], triangles[face, 0, 1], triangles[face, 0, 2]),
+        project(view, triangles[face, 1, 0], triangles[face, 1, 1], triangles[face, 1, 2]),
+        project(view, triangles[face, 2, 0], triangles[face, 2, 1], triangles[face, 2, 2]),
+    )
+
+
+@kernel
+def corners_outside(
+    a: Point, b: Point, c: Point, half_x: float, half_y: float, back: float
+) -> bool:
+    """Whether a projected triangle is surely beside the prism, or no higher than `back`."""
+    across = max(min(a[0], b[0], c[0]), -max(a[0], b[0], c[0])) - half_x
+    along = max(min(a[1], b[1], c[1]), -max(a[1], b[1], c[1])) - half_y
+    return max(across, along, back - max(a[2], b[2], c[2])) > 0.0
+
+
+@kernel
+def _edge(p: Point, q: Point, sign: float) -> Point:
+    return sign * (p[0] * q[1] - p[1] * q[0]), sign * (p[1] - q[1]), sign * (q[0] - p[0])
+
+
+@kernel
+def planes(a: Point, b: Point, c: Point) -> tuple[Point, Point, Point, Point]:
+    """A projected triangle's three edges, positive inside, and its height: each as the value at
+    the centre and the slopes in x and y. Neighbours get exactly opposite edges, so none leaks."""
+    twice = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+    sign = 1.0 if twice > 0.0 else -1.0
+    u, v, w = _edge(b, c, sign), _edge(c, a, sign), _edge(a, b, sign)
+    if abs(twice) < 1e-16:
+        return u, v, w, (-1e30, 0.0, 0.0)
+    scale = sign / twice
+    heights = (a[2] * scale, b[2] * scale, c[2] * scale)
+    height = (
+        dot((u[0], v[0], w[0]), heights),
+        dot((u[1], v[1], w[1]), heights),
+        dot((u[2], v[2], w[2]), heights),
+    )
+    return u, v, w, height
+
+
+@kernel
+def swing(plane: Point, half_x: float, half_y: float) -> float:
+    """How far a plane's value strays over the rectangle from that at its centre."""
+    return abs(plane[1]) * half_x + abs(plane[2]) * half_y
