@@ -42,6 +42,13 @@ def test_a_knee_too_sharp_for_any_cell_falls_back_to_an_ideality_of_one():
     assert points(diode)["p_mp"] == pytest.approx(8.85 * 29.0, rel=1e-5)
 
 
+def test_a_soft_knee_is_not_blamed_on_the_shunt_alone():
+    diode, by_sera = fit_datasheet(8.8, 37.5, 7.8, 31.2, 60)
+    assert not by_sera
+    assert points(diode)["p_mp"] == pytest.approx(7.8 * 31.2, rel=1e-5)
+    assert diode.shunt_resistance > 1000 * 37.5 / 8.8
+
+
 @pytest.mark.parametrize(
     ("datasheet", "cause"),
     [

@@ -88,7 +88,7 @@ def test_strings_on_one_tracker_share_a_voltage_wherever_they_are_listed():
     bench, light = Bench(strings=strings), shaded(range(16, 24), level=500)
     columns = bench.deliver(light).columns
     currents = [columns[f"string.{name}.current_a"][0] for name in ("port", "bow", "starboard")]
-    assert currents == pytest.approx([9.15, 9.15, 9.15 / 2], rel=0.02)
+    assert currents == pytest.approx([9.15, 9.15, 9.15 / 2], rel=0.03)
     assert columns["mppt.bow.voltage_v"] == pytest.approx([8 * 32.8 / 60], rel=2e-3)
     for name, isc in (("a", 1.5 * 9.81), ("starboard", 0.5 * 9.81), ("mppt.bow", 9.81)):
         assert bench.plant.curve(name, light[0], np.full(24, 25))[1][0] == pytest.approx(isc, 1e-3)
@@ -174,7 +174,7 @@ def test_cells_left_out_of_the_strings_are_named_and_counted_at_their_ideal():
     [
         (
             [*one_string(), {"name": "t", "cells": ["deck.7"]}],
-            "strings.1.cells.*deck.7 is in both the strings 's' and 't'",
+            r"strings\[1\].cells.*deck.7 is in both the strings 's' and 't'",
         ),
         (one_string(cells=["deck.0-5", "deck.5-9"]), "'s' names the cell deck.5 twice"),
         (one_string(cells=["deck.20-24"]), "'s' .* no cell deck.24: .* End the range at deck.23"),

@@ -20,7 +20,8 @@ def fit_datasheet(
 ) -> tuple[Diode, bool]:
     """The diode that has these currents [A] and voltages [V], and whether Sera's method found it.
 
-    Where it finds none, the fallback keeps Isc, Voc and the peak power but lets the peak move.
+    Where it finds none that is physical, the fallback keeps Isc, Voc and the peak power, and lets
+    the peak move.
     """
     for peak, end, names in ((imp, isc, ("imp", "isc")), (vmp, voc, ("vmp", "voc"))):
         if not end / 2 < peak < end:
@@ -30,27 +31,29 @@ def fit_datasheet(
             )
     unit = cells_in_series * THERMAL_VOLTAGE / voc
     found = _sera(imp / isc, vmp / voc, LEAST_IDEALITY * unit)
-    a, series, shunt = found or _keep_power(imp / isc * vmp / voc, unit)
+    ideality = 1.0
+    if found and found[2] > (0.01 if found[1] < 0.01 else 0.03):
+        # A soft knee is blamed on the shunt, above all where Rs runs out. Since the shunt is
+        # constant, such a cell would lose far too much in dim light.
+        found, ideality = None, 1.3
+    a, series, shunt = found or _keep_power(imp / isc * vmp / voc, unit, ideality)
     return _scaled(_through_ends(a, series, shunt), isc, voc, cells_in_series), found is not None
 
 
 def with_power_coefficient(diode: Diode, gamma_pmp: float) -> Diode:
     """The diode with an ideality that drifts so that its power changes by `gamma_pmp` [1/K].
 
-    The coefficient holds between 25 °C and 50 °C. The drift is limited to 2% a kelvin.
+    The coefficient holds between 25 °C and 50 °C. The drift stops at 1% a kelvin, even if that
+    falls short.
     """
 
     def excess(drift: float) -> float:
         current, voltage = replace(diode, mu_ideality=drift).maximum(1000.0, 50.0)
         return float(current * voltage) / diode.peak_power - 1 - 25 * gamma_pmp
 
-    limit = 0.02
+    limit = 0.01
     if excess(-limit) * excess(limit) > 0:
-        raise InputError(
-            f"the datasheet is impossible: gamma_pmp of {100 * gamma_pmp:g} %/K is too far from "
-            f"what alpha_isc and beta_voc allow",
-            "Check that all three are in %/K, or leave gamma_pmp out",
-        )
+        return replace(diode, mu_ideality=min(-limit, limit, key=lambda drift: abs(excess(drift))))
     return replace(diode, mu_ideality=brentq(excess, -limit, limit, xtol=1e-7))
 
 
@@ -99,8 +102,8 @@ def _sera(imp: float, vmp: float, least_a: float) -> tuple[float, float, float] 
     return a, series, max(shunt, 1 / _NO_SHUNT)
 
 
-def _keep_power(fill_factor: float, unit: float) -> tuple[float, float, float]:
-    """a, Rs and 1/Rsh that give the fill factor, with no shunt loss and an ideality of 1.
+def _keep_power(fill_factor: float, unit: float, ideality: float) -> tuple[float, float, float]:
+    """a, Rs and 1/Rsh that give the fill factor, with no shunt loss; a is ideality·unit.
 
     A fill factor too high for that gets no series resistance and a lower ideality.
     """
@@ -110,15 +113,16 @@ def _keep_power(fill_factor: float, unit: float) -> tuple[float, float, float]:
     def excess(a: float, series: float) -> float:
         return _through_ends(a, series, shunt).peak_power - fill_factor
 
-    if excess(unit, 0.0) >= 0:
-        return unit, brentq(lambda series: excess(unit, series), 0.0, 0.999), shunt
+    a = ideality * unit
+    if excess(a, 0.0) >= 0:
+        return a, brentq(lambda series: excess(a, series), 0.0, 0.999), shunt
     if excess(LEAST_IDEALITY * unit, 0.0) < 0:
         raise InputError(
             f"the datasheet is impossible: no cell of this voltage has a fill factor of "
             f"{fill_factor:.3f}",
             "Check isc, voc, imp and vmp, and the number of cells in series",
         )
-    return brentq(excess, LEAST_IDEALITY * unit, unit, args=(0.0,)), 0.0, shunt
+    return brentq(excess, LEAST_IDEALITY * unit, a, args=(0.0,)), 0.0, shunt
 
 
 def _through_ends(a: float, series: float, shunt: float) -> Diode:

@@ -74,8 +74,9 @@ def lumped_type(entry: pd.Series) -> tuple[CellType, tuple[str, ...]]:
     size, _, _ = _grid(entry, series, half_cut)
     kind = CellType(size=size, cells_in_series=series, **_ratings(entry))
     if _listed_size(entry):
-        return kind, ()
+        return kind, _misprints(entry)
     return kind, (
+        *_misprints(entry),
         f"The CEC list gives no size for {entry.name}: {size[0]:.2f} m × {size[1]:.2f} m is "
         "assumed, from its area.",
     )
@@ -100,6 +101,7 @@ def module_type(entry: pd.Series) -> tuple[ModuleType, tuple[str, ...]]:
         f"{entry.name}: it is taken as {size[0]:.2f} m wide and {size[1]:.2f} m high, with "
         f"{columns} × {rows} {'half ' * half_cut}cells and {diodes} bypass "
         f"diode{'s' * (diodes > 1)}. Describe it under [module_types] if it differs.",
+        *_misprints(entry),
     )
 
 
@@ -119,6 +121,15 @@ def _crystalline(entry: pd.Series) -> bool:
     return bool(entry["Technology"].endswith("c-Si"))
 
 
+def _misprints(entry: pd.Series) -> tuple[str, ...]:
+    if abs(alpha := 100 * entry["alpha_sc"] / entry["I_sc_ref"]) < 0.25:
+        return ()
+    return (
+        f"The CEC list has the current of {entry.name} change by {alpha:.2f} %/K, which no cell's "
+        "does: 0.05 %/K is assumed.",
+    )
+
+
 def _ratings(entry: pd.Series) -> dict[str, Any]:
     back_contact = (
         str(entry.name).startswith("SunPower") and entry["V_oc_ref"] > 0.65 * entry["N_s"]
@@ -128,7 +139,7 @@ def _ratings(entry: pd.Series) -> dict[str, Any]:
         "voc": entry["V_oc_ref"],
         "imp": entry["I_mp_ref"],
         "vmp": entry["V_mp_ref"],
-        "alpha_isc": 100 * entry["alpha_sc"] / entry["I_sc_ref"],
+        "alpha_isc": 0.05 if _misprints(entry) else 100 * entry["alpha_sc"] / entry["I_sc_ref"],
         "beta_voc": 100 * entry["beta_oc"] / entry["V_oc_ref"],
         "gamma_pmp": entry["gamma_r"],
         "bifaciality": 0.7 * entry["Bifacial"],

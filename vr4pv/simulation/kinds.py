@@ -162,6 +162,12 @@ def _diode(name: str, table: Ratings, series: int, area: float) -> tuple[Diode, 
     )
     if table.gamma_pmp is not None:
         diode = _with_power_coefficient(diode, table.gamma_pmp / 100)
+        reached = 4 * (np.prod(diode.maximum(1000, 50)) / diode.peak_power - 1)
+        if abs(reached - table.gamma_pmp) > 1e-3:
+            warnings.append(
+                f"The temperature coefficients of '{name}' disagree: its power changes by "
+                f"{reached:.3f} %/K in the model, not {table.gamma_pmp:g} %/K."
+            )
     for key in ("alpha_isc", "beta_voc"):
         if key not in table.model_fields_set:
             typical = getattr(table, key)
