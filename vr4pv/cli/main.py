@@ -8,7 +8,7 @@ import typer
 
 from vr4pv.errors import InputError
 
-COMMANDS = ("demo", "run", "benchmark")
+COMMANDS = ("demo", "run", "inspect", "new", "site", "benchmark")
 """Each is a module of this package with a function of the same name."""
 
 

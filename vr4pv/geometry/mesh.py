@@ -29,7 +29,9 @@ class Material:
     @cached_property
     def texture(self) -> Pixels | None:
         """RGBA `[row, column, 4]`, top row first; it multiplies `color`."""
-        return self.decode() if self.decode else None
+        if self.decode is None:
+            return None
+        return self.decode() if self.cutout else self.decode() | np.array([0, 0, 0, 255], np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +91,8 @@ class Mesh:
         """`[3]`: the extent along each axis."""
         return self.bounds[1] - self.bounds[0]
 
-    def select(self, pattern: str) -> Mask:
-        """`[face]`: the faces of the parts and materials of this name; an InputError if none.
+    def find(self, pattern: str) -> Mask:
+        """`[face]`: the faces of the parts and materials of this name.
 
         A name matches any level of a part's path. Case is ignored; * and ? are wildcards.
         """
@@ -98,8 +100,11 @@ class Mesh:
         matches = re.compile(f"(^|/){wild}(/|$)", re.IGNORECASE).search
         in_part = np.array([bool(matches(name)) for name in self.parts])
         in_material = np.array([bool(matches(each.name)) for each in self.materials])
-        chosen = in_part[self.part] | in_material[self.material]
-        if not chosen.any():
+        return in_part[self.part] | in_material[self.material]
+
+    def select(self, pattern: str) -> Mask:
+        """As `find`, but a name that the mesh lacks is an InputError."""
+        if not (chosen := self.find(pattern)).any():
             raise InputError(f"the model has no part or material '{pattern}'", self._offer(pattern))
         return chosen
 

@@ -1,13 +1,15 @@
-"""Telling a pane that is modelled as a thin solid from a sheet, and from an enclosure."""
+"""Telling sheets, panes that are modelled as thin solids, and enclosures apart."""
 
 import numpy as np
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.geometry.cleaning import point_keys
+from vr4pv.geometry.cleaning import distinct_faces, point_keys
 
 THICKEST_PANE = 0.1
 """[m]. A pane is also at least ten times as wide as it is thick."""
 
+_CARD_RIM = 0.2
+"""Over this share of the edges of cards lie on a rim: a third, in a card of 2 × 2 squares."""
 _MOST_RIM = 0.05
 """A shell still counts as closed if its vector area is under this share of its area."""
 
@@ -17,10 +19,9 @@ def find_solids(triangles: Array) -> tuple[Mask, Mask]:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    points, corner = np.unique(point_keys(triangles.reshape(-1, 3)), return_inverse=True)
-    start, end = corner, np.roll(corner.reshape(-1, 3), -1, axis=1).ravel()
-    links = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(len(points),) * 2)
-    shell = connected_components(links, directed=False)[1][corner[::3]]
+    start, end = _edges(triangles)
+    links = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(start.max() + 1,) * 2)
+    shell = connected_components(links, directed=False)[1][start[::3]]
 
     def total(values: Array | Mask) -> Array:
         columns = values.reshape(len(shell), -1).T
@@ -46,6 +47,21 @@ def find_solids(triangles: Array) -> tuple[Mask, Mask]:
 
     thin = thickness <= np.minimum(THICKEST_PANE, np.sqrt(area / 2) / 10)
     return (closed & thin)[shell], (closed & ~thin)[shell]
+
+
+def are_cards(triangles: Array) -> bool:
+    """Whether faces `[face, corner, 3]` are small open sheets, as leaves are, and not a skin."""
+    points = triangles.reshape(-1, 3)
+    faces = distinct_faces(points, np.arange(len(points)).reshape(-1, 3))
+    if not len(faces):
+        return False
+    return bool(_edge_faults(*_edges(triangles[faces]))[0].mean() > _CARD_RIM)
+
+
+def _edges(triangles: Array) -> tuple[Indices, Indices]:
+    """The points at which each face's three edges start and end."""
+    start = np.unique(point_keys(triangles.reshape(-1, 3)), return_inverse=True)[1]
+    return start, np.roll(start.reshape(-1, 3), -1, axis=1).ravel()
 
 
 def _edge_faults(start: Indices, end: Indices) -> tuple[Mask, Mask]:

@@ -49,16 +49,16 @@ def dressed(meshes: list[Mesh], thing: Object, place: Place) -> list[Mesh]:
     keys = [(("omit", index), name) for index, name in enumerate(thing.omit)]
     for key, name in keys + [(("parts", name), name) for name in thing.parts]:
         # Optics act on the mesh that shades; an omission may concern either mesh.
-        if key[0] == "parts" or not _faces(meshes[0], name).any():
+        if key[0] == "parts" or not meshes[0].find(name).any():
             with at(place(*key)):
                 meshes[-1].select(name)
     for name, part in thing.parts.items():
         if part.texture:
             with at(place("parts", name, "texture")):
-                meshes = [_retextured(mesh, _faces(mesh, name), part) for mesh in meshes]
+                meshes = [_retextured(mesh, mesh.find(name), part) for mesh in meshes]
     if not thing.omit:
         return meshes
-    kept = [~np.any([_faces(mesh, name) for name in thing.omit], axis=0) for mesh in meshes]
+    kept = [~np.any([mesh.find(name) for name in thing.omit], axis=0) for mesh in meshes]
     if not all(faces.any() for faces in kept):
         raise InputError("this leaves nothing of the model", "Omit less", place("omit"))
     return [mesh.subset(faces) for mesh, faces in zip(meshes, kept, strict=True)]
@@ -80,13 +80,6 @@ def seasons_of(mesh: Mesh, thing: Object, place: Place) -> Seasons:
     if (clear := surfaces.transmittance >= 1.0).any():
         surfaces, origin = take(surfaces, ~clear), origin[~clear]
     return Seasons(surfaces, bare[origin], (*notes, *cut))
-
-
-def _faces(mesh: Mesh, name: str) -> Mask:
-    try:
-        return mesh.select(name)
-    except InputError:
-        return np.zeros(len(mesh.faces), dtype=bool)
 
 
 def _retextured(mesh: Mesh, faces: Mask, part: Part) -> Mesh:
@@ -116,7 +109,7 @@ def _optics(
     reflectance = np.full(count, np.nan)
     bare, named = np.zeros(count, dtype=np.int16), np.zeros(count, dtype=bool)
     for name, part in thing.parts.items():
-        named |= (faces := _faces(mesh, name))
+        named |= (faces := mesh.find(name))
         if part.transmittance is not None:
             transmittance[faces], given[faces] = part.transmittance, True
         if part.reflectance is not None:
@@ -125,7 +118,7 @@ def _optics(
             bare[faces] = sum(1 << month for month in set(part.bare))
     excess = given & (reflectance + transmittance > 1.0 + 1e-9)
     for name, part in reversed(thing.parts.items()):
-        if excess.any() and part.reflectance and (both := excess & _faces(mesh, name)).any():
+        if excess.any() and part.reflectance and (both := excess & mesh.find(name)).any():
             cause = (
                 f"reflectance {part.reflectance:g} and the transmittance "
                 f"{transmittance[both].max():g} that it has from another key add up to more than 1"

@@ -14,8 +14,9 @@ from vr4pv.readers.cad.model import UNITS, Location, Model
 from vr4pv.readers.cad.reading import check_coordinates, read_model
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
+from vr4pv.simulation.maps import on_a_map
 from vr4pv.simulation.optics import Seasons, dressed, seasons_of
-from vr4pv.simulation.sizes import on_a_map, size_warnings
+from vr4pv.simulation.sizes import size_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +43,24 @@ class Shape:
 def load_shape(scene: Scene, index: int) -> Shape:
     """The shape of one of a scene's objects."""
     thing = scene.objects[index]
+    with at(scene.where("objects", index, "model")):
+        model = Model(Mesh.box(thing.box, thing.name), 1.0) if thing.box else _open(thing.model)
+    return shape_from(model, scene, index)
+
+
+def shape_from(model: Model, scene: Scene, index: int) -> Shape:
+    """The shape of one of a scene's objects, whose model is read already."""
+    thing = scene.objects[index]
 
     def place(*keys: str | int) -> str:
         return scene.where("objects", index, *keys)
 
-    with at(place("model")):
-        model = Model(Mesh.box(thing.box, thing.name), 1.0) if thing.box else _open(thing.model)
     with at(place("forward")):
         object_from_model = frame_of(thing, model)
     meshes = [model.mesh.transformed(object_from_model)]
     notes = list(model.warnings)
     if thing.units is None and not thing.box:
-        notes += size_warnings(meshes[0].size, model.unit)
+        notes += size_warnings(meshes[0].bounds, model.unit)
     if thing.shadow_model is not None:
         with at(place("shadow_model")):
             simple = _open(thing.shadow_model)

@@ -1,53 +1,53 @@
-"""Whether a model's size and place are believable."""
-
-import numpy as np
+"""Whether a model's size is believable, and the unit that would make it so."""
 
 from vr4pv.arrays import Array
 from vr4pv.readers.cad.model import UNITS, unit_name
+from vr4pv.simulation.maps import on_a_map
 
-_MAP = 10_000.0
-"""A model this far from its origin lies in map coordinates [m]."""
-
-
-def on_a_map(bounds: Array) -> bool:
-    """Whether a model with these bounds `[2, 3]` [m] lies in map coordinates."""
-    return bool(np.hypot(*np.clip(0.0, bounds[0, :2], bounds[1, :2])) > _MAP)
+_SMALLEST, _LARGEST = 0.01, 100.0
+"""The lengths between which anything may carry cells [m]."""
 
 
-def likely_units(size: Array, unit: float | None) -> list[str]:
-    """The units that a model of an implausible `size[3]` [m] may be in, likeliest first.
+def could_be_a_town(size: Array) -> bool:
+    """Whether a large `size[3]` [m] is as wide and low as a town's."""
+    return bool(3.0 <= size[2] <= min(_LARGEST, size.max() / 5))
 
-    `unit` is what its file declares, in metres; with none, the size is read as metres.
+
+def likely_units(bounds: Array, unit: float | None) -> list[str]:
+    """For implausible `bounds[2, 3]` [m]: the units that the model may be in, likeliest first.
+
+    `unit` is what its file declares, in metres; with none, it has been read as metres.
     """
+    size = bounds[1] - bounds[0]
     longest, height = float(size.max()), float(size[2])
-    # A town is wide and low. A thing that is both long and tall is larger than any building.
     if unit is None:
-        too_large = height > 100.0 or (longest > 100.0 and height > longest / 5) or longest > 5e3
-        too_large |= longest > 100.0 and height < 3.0
+        too_large = longest > _LARGEST and not (on_a_map(bounds) and height < 1000.0)
     else:
-        too_large = unit >= 1.0 and height > 250.0 and height > longest / 20
-        too_large |= height > 1000.0 and height > longest / 5
-    if not too_large and longest >= 0.01:
+        # A declared unit is doubted only for what is taller than towers and steeper than land.
+        too_large = height > (250.0 if unit >= 1.0 else 1000.0) and height > longest / 20
+        too_large &= not on_a_map(bounds)
+    if not too_large and longest >= _SMALLEST:
         return []
-    lengths = {name: longest / (unit or 1.0) * metres for name, metres in UNITS.items()}
-    fitting = [name for name, length in lengths.items() if 0.03 <= length <= 100.0]
-    # Millimetres are by far the commonest unit, unless they make a thing smaller than a hand bag
-    # that would be a vehicle in centimetres.
-    usual = ["cm", "mm"] if 300.0 < longest / (unit or 1.0) < 700.0 else ["mm", "cm"]
+    drawn = longest / (unit or 1.0)
+    # Millimetres are by far the commonest unit, but 300 to 700 cm is the length of a car.
+    usual = ["cm", "mm"] if 300.0 < drawn < 700.0 else ["mm", "cm"]
     order = [*usual, "in"] if too_large else ["m", "in", "ft"]
-    return [name for name in order if name in fitting] or (["mm"] if too_large else [])
+    fitting = [name for name in order if 3 * _SMALLEST <= drawn * UNITS[name] <= _LARGEST]
+    return fitting or (["mm"] if too_large and unit != UNITS["mm"] else [])
 
 
-def size_warnings(size: Array, unit: float | None) -> list[str]:
-    """A warning for an implausible size [m], which names the likely unit."""
-    if not (units := likely_units(size, unit)):
+def size_warnings(bounds: Array, unit: float | None) -> list[str]:
+    """A warning for implausible bounds [m], which names the likely unit."""
+    size, units = bounds[1] - bounds[0], likely_units(bounds, unit)
+    if not units and size.max() >= _SMALLEST:
         return []
-    longest = size.max() / (unit or 1.0)
-    first, *others = (f'units = "{name}" ({longest * UNITS[name]:.3g} m long)' for name in units)
+    drawn = size.max() / (unit or 1.0)
+    choices = [f'units = "{name}" ({drawn * UNITS[name]:.3g} m long)' for name in units]
+    mend = f"The likely unit is {units[0]}: set {', or '.join(choices)}" if units else "Set `units`"
+    sides = " × ".join(f"{length:,.4g}" if length < 1e3 else f"{length:,.0f}" for length in size)
+    doubt = "implausible for anything but a town" if could_be_a_town(size) else "implausible"
     source = f"its file says {unit_name(unit)}" if unit else "its file names no unit"
-    sides = " × ".join(f"{length:.4g}" for length in size)
     return [
-        f"It measures {sides} m, which is implausible; {source}. The likely unit is {units[0]}: "
-        f"set {', or '.join([first, *others])}. If the size is right, set "
-        f'units = "{unit_name(unit or 1.0)}".'
+        f"It measures {sides} m, which is {doubt}; {source}. {mend}. "
+        f'If the size is right, set units = "{unit_name(unit or 1.0)}".'
     ]

@@ -98,7 +98,7 @@ class _Document:
             for one in self.at(each.get("source")).iterfind("{*}input") if shared else [each]:
                 inputs.setdefault(one.get("semantic"), (one.get("source"), offset))
         rings = list(element.iter("{*}p", "{*}h"))
-        lists = [numbers(ring.text, np.int32).reshape(-1, stride) for ring in rings]
+        lists = [numbers(ring.text, np.int64).reshape(-1, stride) for ring in rings]
         indices = np.concatenate(lists)
         TRIANGLES.check(len(indices) // 3)
         source, offset = inputs["POSITION"]
@@ -151,7 +151,7 @@ def _triangles(
     if kind == "triangles":
         return np.arange(len(corners)).reshape(-1, 3)
     if kind == "polylist":
-        counts = numbers(element.findtext("{*}vcount"), np.int32)
+        counts = numbers(element.findtext("{*}vcount"), np.int64)
         check_indices(counts, len(corners) + 1)
         return triangulate_all(vertices, corners, counts)[0]
     if kind != "polygons":

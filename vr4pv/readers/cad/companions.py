@@ -14,6 +14,7 @@ from PIL import Image
 
 from vr4pv.errors import InputError
 from vr4pv.geometry.mesh import Material, Mesh, Pixels, listed
+from vr4pv.geometry.solids import are_cards
 from vr4pv.readers.cad.limits import FILE_BYTES, TEXTURE_PIXELS
 
 _REMOTE = re.compile(r"[a-z][a-z0-9+.-]+://|//", re.IGNORECASE)
@@ -28,6 +29,7 @@ class Companions:
         self._folder = model.parent
         self._missing: list[str] = []
         self._guessed: list[str] = []
+        self._masked: list[object] = []
 
     def read(self, reference: str) -> bytes | None:
         """The bytes of a data URI or a local file; None if there are none."""
@@ -50,31 +52,39 @@ class Companions:
         """The material with a texture, and one for opacity. One that is unreadable is noted."""
         data = self.read(image) if isinstance(image, str) else image
         try:
-            return with_texture(material, data, self.read(mask))
+            material = with_texture(material, data, opacity := self.read(mask))
+            self._masked += [material.decode] if opacity else []
         except InputError:
             self._missing.append(f"the texture of '{material.name}'")
-            return material
+        return material
 
     def with_cutouts(self, mesh: Mesh) -> Mesh:
-        """The mesh with clear images that lie beside it and bear an untextured material's name.
+        """The mesh with the cut-outs that OBJ and COLLADA files leave unsaid.
 
-        Simulators' model libraries bind such textures outside the mesh's own file.
+        A colour texture's alpha may be a mask for paint or gloss, so it counts on cards alone.
+        Simulators' libraries bind a texture outside the file, so cards without one take a clear
+        image that lies nearby and bears their material's name.
         """
-        if mesh.uv is None:
-            return mesh
         materials = list(mesh.materials)
         for index, material in enumerate(materials):
-            stem = re.sub(r"[\W\d_]+$", "", material.name.lower())
-            named = re.compile(rf"{re.escape(stem)}([_-](diffuse|albedo|color))?\.(png|tga)")
-            path = next(
-                (path for name, path in self._nearby.items() if named.fullmatch(name)), None
-            )
-            if path and not material.decode and mesh.uv[mesh.material == index].any():
-                found = self.textured(material, path.read_bytes())
-                if found.cutout:
-                    materials[index] = found
-                    self._guessed.append(f"{path.name} for '{material.name}'")
+            if mesh.uv is None or material.decode in self._masked:
+                continue
+            path = None if material.decode else self._namesake(material.name)
+            found = self.textured(material, path.read_bytes()) if path else material
+            if not found.cutout:
+                continue
+            faces = mesh.material == index
+            if mesh.uv[faces].any() and are_cards(mesh.vertices[mesh.faces[faces]]):
+                materials[index] = found
+                self._guessed += [f"{path.name} for '{material.name}'"] if path else []
+            else:
+                materials[index] = replace(material, cutout=False)
         return replace(mesh, materials=tuple(materials))
+
+    def _namesake(self, material: str) -> Path | None:
+        stem = re.sub(r"[\W\d_]+$", "", material.lower())
+        endings = ("", "_diffuse", "_albedo", "_color")
+        return next(filter(None, (self._nearby.get(f"{stem}{end}.png") for end in endings)), None)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -107,12 +107,14 @@ def _mesh(file: Entity, geometry: Any, styles: dict[str, Material]) -> Mesh:
 
 
 def _material(file: Entity, style: Any) -> Material:
-    name = style.name
+    name, clear = style.name, 0.0
+    # A style with no entity behind it is the tessellator's own default.
     if style.instance_id():
         source = file.by_id(style.instance_id())
         owners = (source, *file.get_inverse(source))
         name = next(filter(None, (getattr(owner, "Name", None) for owner in owners)), name)
-    clear = style.transparency if style.transparency > 0.0 else GLASS if is_glass(name) else 0.0
+        clear = style.transparency if style.transparency > 0.0 else 0.0
+    clear = clear or (GLASS if is_glass(name) else 0.0)
     return Material(name, (style.diffuse.r(), style.diffuse.g(), style.diffuse.b(), 1.0 - clear))
 
 

@@ -12,6 +12,7 @@ import trimesh
 
 from vr4pv.geometry.mesh import Material, Mesh
 from vr4pv.geometry.polygons import triangulate_all
+from vr4pv.geometry.solids import are_cards
 from vr4pv.readers.cad.assembly import Node, check_indices, flatten
 from vr4pv.readers.cad.companions import Companions
 from vr4pv.readers.cad.limits import TRIANGLES, damaged
@@ -107,6 +108,7 @@ def _converted(geometry: Any) -> list[Mesh]:
     look = visual.material
     image = getattr(look, "baseColorTexture", None) or getattr(look, "image", None)
     red, green, blue, alpha = (np.asarray(look.main_color) / 255).tolist()
+    declared = hasattr(look, "alphaMode")
     blends = getattr(look, "alphaMode", "BLEND") in ("BLEND", "MASK")
     material = Material(look.name or "", (red, green, blue, alpha if blends else 1.0))
     if image is None or visual.uv is None:
@@ -115,7 +117,7 @@ def _converted(geometry: Any) -> list[Mesh]:
         material.name,
         (1.0, 1.0, 1.0, material.color[3]),
         partial(np.asarray, image.convert("RGBA")),
-        cutout=blends and image.has_transparency_data,
+        cutout=blends and image.has_transparency_data and (declared or are_cards(mesh.triangles)),
     )
     return [replace(mesh, materials=(material,), uv=np.asarray(visual.uv)[mesh.faces])]
 

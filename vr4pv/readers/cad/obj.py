@@ -115,7 +115,7 @@ class _Lines:
         slash = text == _SLASH
         starts = _word_starts((text > _SPACE) & ~slash)
         spaced = np.where(slash, np.uint8(_SPACE), text)
-        values = self._parsed(spaced, len(starts), np.int32, rows, "f")
+        values = self._parsed(spaced, len(starts), np.int64, rows, "f")
         # A corner is v, v/vt, v//vn or v/vt/vn.
         first = np.flatnonzero(~slash[starts - 1])
         counts = _per_line(text, starts[first])

@@ -44,7 +44,7 @@ FORMATS = (
     ),
     Format("glTF", (".gltf", ".json"), _JSON + rb'"(asset|accessors)"\s*:', "gltf.read_gltf"),
     Format("STL", (".stl",), rb"(?i)\A\s*solid[^\0]*(facet|endsolid)", "meshes.read_text_stl"),
-    Format("OBJ", (".obj",), rb"(?:\A|[\r\n])[ \t]*v[ \t]+[-+.\d]", "obj.read_obj"),
+    Format("OBJ", (".obj",), rb"(?:\A|[\r\n])[ \t]*v[\s\\]+[-+.\d]", "obj.read_obj"),
     _BINARY_STL,
 )
 

@@ -1,0 +1,145 @@
+"""`vr4pv inspect`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from vr4pv.errors import InputError
+
+Facts = dict[str, Any]
+Rows = Iterator[tuple[str, str]]
+
+_LISTED = 15
+
+
+def inspect(
+    file: Annotated[Path, Argument(metavar="FILE", help="A model, a weather file or a scene.")],
+    as_json: Annotated[bool, Option("--json", help="Print all of it as JSON.")] = False,
+) -> None:
+    """Say how a file is understood: a model's size and parts, weather, or a scene's wiring."""
+    from vr4pv.cli.terminal import print_rows, print_warnings
+
+    kind, facts = _describe(file)
+    if as_json:
+        print(json.dumps({"kind": kind} | facts, indent=2))
+        return
+    print_warnings(facts["warnings"])
+    print(f"{file}: {kind}" + (f" ({facts['format']})" if "format" in facts else ""))
+    print_rows({"model": _model, "weather": _weather, "scene": _scene}[kind](facts))
+
+
+def _describe(file: Path) -> tuple[str, Facts]:
+    from vr4pv.readers.cad.reading import is_model
+    from vr4pv.scene.reading import load_scene
+    from vr4pv.simulation.describing import describe_model, describe_scene
+
+    if file.suffix.lower() == ".toml":
+        return "scene", describe_scene(load_scene(file))
+    if is_model(file):
+        return "model", describe_model(file)
+
+    from vr4pv.readers.weather.describe import describe_weather, is_weather
+
+    try:
+        return "weather", describe_weather(file)
+    except InputError as error:
+        if not file.is_file() or is_weather(file):
+            raise
+        cause = f"this is no model or scene, and it does not read as weather: {error.cause}"
+        raise InputError(cause, error.mend, error.place or str(file)) from error
+
+
+def _model(facts: Facts) -> Rows:
+    def source(key: str) -> str:
+        return "as the file declares" if facts[f"{key}_declared"] else f"assumed: `{key}` sets it"
+
+    yield "Size", f"{_sides(facts['size_m'])} (x, y, z; z up)"
+    yield "Extent", " to ".join(_point(corner) for corner in facts["bounds_m"])
+    yield "Units", f"{facts['units']}, {source('units')}"
+    yield "Up", f"{facts['up']}, {source('up')}"
+    yield "Triangles", f"{facts['triangles']:,}"
+    if facts["true_north"]:
+        yield "True north", f"{facts['true_north']:.1f}° clockwise from +y; a run turns the model"
+    if facts["latitude"] is not None:
+        yield "Site", _position(facts)
+    if facts["map_origin"]:
+        yield "On the map", f"its origin is at {_point(facts['map_origin'])}"
+    for key in ("parts", "materials"):
+        largest = sorted(facts[key], key=lambda each: -each["area_m2"])
+        lines = [f"{each['name']}  ({each['area_m2']:,.4g} m²)" for each in largest]
+        yield from _list(key.capitalize(), lines or ["none is named"])
+
+
+def _weather(facts: Facts) -> Rows:
+    placed = facts["latitude"] is not None and facts["longitude"] is not None
+    yield "Place", _position(facts) if placed else "not in the file"
+    typical = ", a typical year" if facts["typical"] else ""
+    yield "Period", " to ".join(map(_time, facts["period"])) + typical
+    yield "Rows", f"{facts['rows']:,}, {facts['step']} apart"
+    yield "Stamps", f"{facts['stamps']}; zone {facts['zone'] or 'not in the file'}"
+    yield "Columns", ", ".join(facts["columns"])
+    for label, key in (("GHI", "ghi_kwh_m2"), ("In its plane", "poa_kwh_m2")):
+        if facts.get(key) is not None:
+            yield label, f"{facts[key]:,.1f} kWh/m²"
+    gaps = [
+        f"{_time(gap['start'])} to {_time(gap['end'])}, {'' if gap['filled'] else 'not '}filled"
+        for gap in facts["gaps"]
+    ]
+    yield from _list("Gaps", gaps or ["none"])
+    if facts["needs"]:
+        yield "A scene must give", ", ".join(facts["needs"])
+
+
+def _scene(facts: Facts) -> Rows:
+    if "steps" in facts:
+        yield "Site", _position(facts)
+        first, last = _time(facts["first_step"]), _time(facts["last_step"])
+        yield "Steps", f"{facts['steps']:,}, from {first} to {last}"
+    objects = [
+        f"{each['name']}: {_sides(each['size_m'])}, {each['triangles']:,} triangles"
+        + (f", on {each['parent']}" if each["parent"] else "")
+        + (", moving" if each["moves"] else "")
+        for each in facts["objects"]
+    ]
+    yield from _list("Objects", objects or ["none"])
+    yield "Cells", f"{facts['cells']:,}, {facts['peak_power_w']:,.1f} Wp"
+    groups = [
+        f"{each['name']}: {each['cells']:,} × {each['type']} "
+        + (f"on {each['on']}" if each["on"] else "as sensors")
+        + f", {each['area_m2']:,.4g} m², {each['peak_power_w']:,.1f} Wp"
+        for each in facts["groups"]
+    ]
+    yield from _list("Groups", groups)
+    strings = [
+        f"{each['name']}: {each['cells']:,} cells in series, {each['bypass_diodes']} bypass "
+        f"diodes, tracker {each['mppt']}, {each['peak_power_w']:,.1f} Wp"
+        for each in facts["strings"]
+    ]
+    yield from _list("Strings", strings or ["none: each cell or module works at its own best"])
+
+
+def _list(label: str, lines: list[str]) -> Rows:
+    for number, line in enumerate(lines[:_LISTED]):
+        yield "" if number else label, line
+    if len(lines) > _LISTED:
+        yield "", f"and {len(lines) - _LISTED:,} more, which --json lists"
+
+
+def _sides(size: list[float]) -> str:
+    return " × ".join(f"{length:,.3f}" for length in size) + " m"
+
+
+def _point(point: list[float]) -> str:
+    return f"[{', '.join(f'{round(value, 3) + 0.0:.12g}' for value in point)}]"
+
+
+def _position(facts: Facts) -> str:
+    north, east = facts["latitude"], facts["longitude"]
+    return f"{abs(north):.4f}° {'NS'[north < 0]}, {abs(east):.4f}° {'EW'[east < 0]}"
+
+
+def _time(iso: str) -> str:
+    return iso[:16].replace("T", " ")

@@ -1,0 +1,84 @@
+"""The text of a first scene, with comments that show the way on."""
+
+from typing import Any
+
+import tomlkit
+
+from vr4pv.geometry.mesh import Mesh, listed
+from vr4pv.readers.cad.model import Model, unit_name
+
+
+def scene_text(keys: dict[str, Any], mesh: Mesh, model: Model) -> str:
+    """A scene of one object, given in metres as `mesh`, and one group of cells.
+
+    What `keys` lacks is written as a comment with an example.
+    """
+
+    def line(key: str, note: str, example: Any = None) -> str:
+        if keys.get(key) is None and example is None:
+            return ""
+        setting = f"{key} = {_toml(keys[key])}" if key in keys else f"# {key} = {_toml(example)}"
+        return f"{setting:<32} # {note}\n" if note else f"{setting}\n"
+
+    place = model.location
+    site = "the model's own site" if place else "if not the weather's"
+    size = " × ".join(f"{length:.4g}" for length in mesh.size)
+    names = [name.rpartition("/")[2] for name in mesh.parts] + [m.name for m in mesh.materials]
+    names = [name for name in names if name and name.isprintable()]
+    some = _toml(names[-1] if names else "Window")
+    return "".join(
+        [
+            "# Paths are relative to this file. Lengths are metres, and angles degrees.\n",
+            "# `vr4pv inspect` checks it, `vr4pv view` shows it and `vr4pv run` simulates it.\n",
+            "format = 1\n\n[site]\n",
+            line("latitude", f"north; {site}", round(place.latitude, 5) if place else 52.24),
+            line("longitude", "east", round(place.longitude, 5) if place else 6.85),
+            line("timezone", "for times without an offset", "Europe/Amsterdam"),
+            line("albedo", "the ground's reflectance", 0.2),
+            line("ground", "its height, such as a waterline; else the lowest point", 0.0),
+            "\n[weather]\n",
+            line("file", ""),
+            line("stamps", "what a row's time marks"),
+            line("day_first", "whether 01/02 is 1 February"),
+            line("tilt", "of the plane that the light was measured in"),
+            line("azimuth", "of that plane, clockwise from north"),
+            "\n# [period]                       # by default all of the weather, row by row\n",
+            '# start = 2021-07-01T00:00:00\n# end = 2021-07-02T00:00:00\n# step = "1min"\n',
+            f"\n[[objects]]                      # {size} m: x right, y forward, z up\n",
+            line("name", ""),
+            line("model", ""),
+            line("units", "mm, cm, m, in or ft", unit_name(model.unit or 1.0)),
+            line("up", "the model's axis that points up", model.up or "z"),
+            line("heading", "clockwise from north", 0),
+            line("reflectance", "the share of light that it reflects", 0.2),
+            f"# Its parts and materials: {listed(names, 8)}\n" if names else "",
+            f"# parts = {{ {some} = {{ transmittance = 0.7 }} }}\n" if names else "",
+            f"# omit = [{some}]\n" if names else "",
+            '\n[[cells]]\nname = "top"\n',
+            f"on = {_toml(keys['name'])}\n",
+            line("type", "a built-in type or a CEC module"),
+            line("mounting", 'or "flat-roof", "sloped-roof", "facade"', "free-standing"),
+            _placement(keys),
+            "\n# A cell in no string works at its own best. To wire cells in series:\n",
+            '# [[strings]]\n# name = "main"\n# cells = ["top"]                # or "top.0-11"\n',
+            "# bypass_every = 12\n",
+        ]
+    )
+
+
+def _placement(keys: dict[str, Any]) -> str:
+    if "pose" in keys:
+        return (
+            "# No cell fits on the model's surface, so one is held just above it.\n"
+            f"poses = [{{ position = {_toml(keys['pose'])}, tilt = 0 }}]\n"
+        )
+    limits = "".join(f", {key} = {_toml(keys[key])}" for key in ("part", "region") if keys.get(key))
+    note = "# Widen the region, or remove it, for more.\n" if "region" in keys else ""
+    return (
+        f"# As many as fit on what is seen from above.\n{note}"
+        f"fill = {{ direction = [0, 0, -1], max_angle = 45{limits} }}\n"
+    )
+
+
+def _toml(value: Any) -> str:
+    return str(tomlkit.item(value).as_string())

@@ -1,0 +1,119 @@
+"""How a model or a scene is understood, as JSON's types."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vr4pv.arrays import Indices
+from vr4pv.circuit.wiring import Series
+from vr4pv.geometry.cleaning import face_areas
+from vr4pv.readers.cad.model import unit_name
+from vr4pv.readers.cad.reading import read_model
+from vr4pv.scene.objects import Object
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.shapes import shape_from
+
+Facts = dict[str, Any]
+
+
+def describe_model(path: Path) -> Facts:
+    """A model as a scene with no further keys takes it: z up, before any turn to north."""
+    model = read_model(path)
+    shape = shape_from(model, Scene(objects=[Object(name=path.stem, model=path)]), 0)
+    mesh, place = shape.mesh, shape.location
+    areas = face_areas(mesh.vertices, mesh.faces)
+
+    def totals(names: list[str], of_face: Indices) -> list[Facts]:
+        distinct, number = np.unique(names, return_inverse=True)
+        counts, sums = np.bincount(number[of_face]), np.bincount(number[of_face], areas)
+        rows = zip(distinct.tolist(), counts.tolist(), sums.tolist(), strict=True)
+        return [{"name": name, "triangles": n, "area_m2": area} for name, n, area in rows if name]
+
+    return {
+        "format": model.format,
+        "triangles": len(mesh.faces),
+        "size_m": mesh.size.tolist(),
+        "bounds_m": mesh.bounds.tolist(),
+        "units": unit_name(model.unit or 1.0),
+        "units_declared": model.unit is not None,
+        "up": model.up or "z",
+        "up_declared": model.up is not None,
+        "true_north": -shape.north % 360.0,
+        "latitude": place and place.latitude,
+        "longitude": place and place.longitude,
+        "map_origin": shape.map_origin,
+        "parts": totals(list(mesh.parts), mesh.part),
+        "materials": totals([material.name for material in mesh.materials], mesh.material),
+        "warnings": [text.removeprefix(f"Object '{shape.name}': ") for text in shape.warnings],
+    }
+
+
+def _cells(string: Series) -> Indices:
+    branches = (branch for block in string.blocks for branch in (block.cells, block.beside))
+    return np.concatenate([branch for branch in branches if branch is not None])
+
+
+def describe_scene(scene: Scene) -> Facts:
+    """A scene's objects, cells and wiring; with weather, also its site and steps."""
+    from vr4pv.simulation.memo import Memo
+    from vr4pv.simulation.pipeline import Simulation
+    from vr4pv.simulation.strings import Harness
+
+    with Memo() as memo:
+        simulation = Simulation(scene, memo)
+        assembly = simulation.assembly
+        peak = assembly.per_cell([kind.peak_power for kind in assembly.kinds])
+        harness = Harness(scene, assembly.kinds, assembly.counts)
+        facts: Facts = {
+            "objects": [
+                {
+                    "name": thing.name,
+                    "triangles": len(shape.mesh.faces),
+                    "size_m": shape.mesh.size.tolist(),
+                    "parent": thing.parent,
+                    "moves": thing.motion is not None,
+                }
+                for thing, shape in zip(scene.objects, assembly.shapes, strict=True)
+            ],
+            "cells": len(peak),
+            "peak_power_w": float(peak.sum()),
+            "groups": [
+                {
+                    "name": group.name,
+                    "on": group.on,
+                    "type": kind.name,
+                    "cells": len(placed.cells),
+                    "unplaced": placed.unplaced,
+                    "area_m2": float(placed.cells.area.sum()),
+                    "peak_power_w": kind.peak_power * len(placed.cells),
+                }
+                for group, kind, placed in zip(
+                    scene.cells, assembly.kinds, assembly.groups, strict=True
+                )
+            ],
+            "strings": [
+                {
+                    "name": table.name,
+                    "ranges": table.cells,
+                    "cells": len(_cells(series)),
+                    "bypass_diodes": sum(
+                        block.bypass_voltage is not None for block in series.blocks
+                    ),
+                    "mppt": table.mppt or table.name,
+                    "peak_power_w": float(peak[_cells(series)].sum()),
+                }
+                for table, series in zip(scene.strings, harness.strings, strict=True)
+            ],
+        }
+        if scene.weather is None:
+            return facts | {"warnings": [*assembly.warnings, *harness.warnings]}
+        climate = simulation.climate
+        return facts | {
+            "latitude": climate.latitude,
+            "longitude": climate.longitude,
+            "steps": len(climate.time),
+            "first_step": climate.time[0].isoformat(),
+            "last_step": climate.time[-1].isoformat(),
+            "warnings": list(simulation.warnings),
+        }
