@@ -42,6 +42,8 @@ class Illumination:
         self._assembly, self._rig, self._shadows = assembly, rig, shadows
         self._settings = (receivers.covers, options, horizon, rig.ground, albedos)
         self._states: dict[int, tuple[Engine, Lighting]] = {}
+        self.foreseen = False
+        """Whether it has been shown the period's poses; it then serves that period only."""
 
     @cached_property
     def like_month(self) -> Indices:
@@ -106,7 +108,22 @@ def expose(
     illumination: Illumination, climate: Climate, rig: Rig, steps: slice = slice(None)
 ) -> Iterator[Exposure]:
     """The light at these steps of the period, in chunks of bounded size."""
-    wanted = np.arange(len(climate.seconds))[steps]
+    if rig.moving and not illumination.foreseen:
+        # The whole period, so that a step's light does not depend on which steps are asked for.
+        for lighting, _, _, poses, bright, sky in _samples(illumination, climate, rig, slice(None)):
+            lighting.foresee(sky, poses and take(poses, bright))
+        illumination.foreseen = True
+    for lighting, step, duration, poses, bright, sky in _samples(illumination, climate, rig, steps):
+        light = lighting.shine(sky, poses and take(poses, bright))
+        covered = slice(int(step[0]), int(step[-1]) + 1)
+        yield Exposure(covered, step, duration, poses, bright, sky, light)
+
+
+def _samples(
+    illumination: Illumination, climate: Climate, rig: Rig, steps: slice
+) -> Iterator[tuple[Lighting, Indices, Array, Poses | None, Mask, Sky]]:
+    """Each chunk's lighting, and what `Exposure` holds of it but the light."""
+    wanted = np.arange(*steps.indices(len(climate.seconds)))
     step, seconds, duration = wanted, climate.seconds[steps], climate.duration[steps]
     if rig.moving and not climate.instant:
         within, seconds, duration = rig.subdivide(seconds, duration)
@@ -121,14 +138,7 @@ def expose(
         sky = take(climate.sky, step[rows])
         poses = rig.poses(seconds[rows], sky.sun) if rig.moving else None
         # With the sun up a cell has a lit share, even where the weather gives no light.
-        bright = (sky.ghi > 0) | (sky.dhi > 0) | (sky.dni > 0) | (sky.sun[:, 2] > 0)
-        sky = take(sky, bright)
+        bright = (sky.ghi > 0) | (sky.dhi > 0) | (sky.sun[:, 2] > 0)
         lighting = illumination.lighting(month[start])
-        if bright.any():
-            light = lighting.shine(sky, poses and take(poses, bright))
-        else:
-            nothing = np.zeros((0, len(illumination.cells)), np.float32)
-            light = Irradiance(**dict.fromkeys(Irradiance.__dataclass_fields__, nothing))
-        covered = slice(int(step[start]), int(step[rows.stop - 1]) + 1)
-        yield Exposure(covered, step[rows], duration[rows], poses, bright, sky, light)
+        yield lighting, step[rows], duration[rows], poses, bright, take(sky, bright)
         start = rows.stop

@@ -92,10 +92,11 @@ class Simulation:
         ]
         geometry = (self.shapes, assembly.groups, assembly.carriers, self.horizon)
         poses = (rig.body_of.tolist(), rig.body_from_object.tolist(), rig.ground)
+        motion = (rig, self.climate) if rig.moving else None
         receivers = Receivers(
             assembly.cells, assembly.carrier, Covers(*map(assembly.per_cell, covers))
         )
-        inputs = (geometry, poses, covers, self._light_settings())
+        inputs = (geometry, poses, motion, covers, self._light_settings())
         return self.memo.get("illumination", inputs, lambda: self.illuminate(receivers))
 
     def illuminate(self, receivers: Receivers) -> Illumination:

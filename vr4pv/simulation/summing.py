@@ -25,13 +25,20 @@ def summarize(simulation: Simulation, tally: Tally) -> Result:
         simulation.rig,
     )
     peak_power = assembly.per_cell([kind.peak_power for kind in assembly.kinds])
-    motion = _motion_columns(simulation)
+    motion, speed = {}, None
+    if (mover := _mover(simulation)) is not None:
+        duration = None if climate.instant else climate.duration
+        motion = rig.columns(climate.seconds, climate.sky.sun, mover, duration)
+
+        def speed(middles: Array, durations: Array) -> Array:
+            return rig.speed(middles, mover, durations)
+
     outcome = simulation.plant.finish(
         tally.series,
         climate.seconds,
         climate.duration,
         simulation.zone,
-        motion.get("speed"),
+        speed,
         tally.reverse_heat,
         assembly.names,
     )
@@ -59,15 +66,12 @@ def summarize(simulation: Simulation, tally: Tally) -> Result:
     return Result(summary, timeseries, _cells(simulation, tally, peak_power), None, None, inputs)
 
 
-def _motion_columns(simulation: Simulation) -> dict[str, Array]:
-    """Of the first moving object that carries cells, or else of the first that moves."""
-    rig, climate = simulation.rig, simulation.climate
+def _mover(simulation: Simulation) -> int | None:
+    """The object whose motion the time series gives: a carrier of cells, if any of them moves."""
+    objects, body_of = simulation.scene.objects, simulation.rig.body_of
     carriers = [index for index in simulation.assembly.carriers if index != NO_OBJECT]
-    for index in (*carriers, *range(len(rig.body_of))):
-        if rig.body_of[index] or simulation.scene.objects[index].motion:
-            duration = None if climate.instant else climate.duration
-            return rig.columns(climate.seconds, climate.sky.sun, index, duration)
-    return {}
+    candidates = (*carriers, *range(len(objects)))
+    return next((index for index in candidates if body_of[index] or objects[index].motion), None)
 
 
 def _totals(simulation: Simulation, tally: Tally, peak_power: Array) -> dict[str, Any]:
@@ -92,6 +96,7 @@ def _totals(simulation: Simulation, tally: Tally, peak_power: Array) -> dict[str
         "ghi_kwh_m2": float(hours @ climate.sky.ghi) / 1000.0,
         "start": (climate.time[0] - half[0]).isoformat(),
         "end": (climate.time[-1] + half[1]).isoformat(),
+        "synthetic_weather": simulation.weather is None or simulation.weather.synthetic,
         "steps": len(hours),
         "step_s": float(np.median(climate.duration)),
         "latitude": float(climate.latitude),
@@ -99,7 +104,7 @@ def _totals(simulation: Simulation, tally: Tally, peak_power: Array) -> dict[str
         "cells": len(area),
         "cells_unplaced": sum(group.unplaced for group in assembly.groups),
         "area_m2": float(area.sum()),
-        "standoff_max_mm": float(_standoff_mm(simulation).max()),
+        "standoff_max_mm": float(np.fmax.reduce(_standoff_mm(simulation), initial=0.0)),
         "balance_wh": balance | losses,
     }
     if ac_losses:
