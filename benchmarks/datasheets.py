@@ -11,6 +11,7 @@ from vr4pv.scene.schema import Scene
 from vr4pv.simulation.catalogue import cec_entry
 from vr4pv.simulation.kinds import named_module
 
+_TEMPERATURES = (25.0, 50.0, 25.0)
 _CEC_PARAMETERS = ("alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adjust")
 
 
@@ -21,10 +22,10 @@ def fit_errors(names: Iterable[str]) -> pd.DataFrame:
         kind = named_module(scene, name, name)
         diode, parallel = kind.diode, 1 + kind.substrings[0].halves
         series = len(kind.offsets) / parallel
-        photocurrent, saturation, a = diode.at([25.0, 50.0, 25.0])
-        resistances = np.array([[diode.series_resistance], [diode.shunt_resistance]])
+        photocurrent, saturation, a = diode.at(_TEMPERATURES)
+        resistances = np.array([diode.series_at(_TEMPERATURES), [diode.shunt_resistance] * 3])
         currents = np.array([photocurrent * [1, 1, 0.2], saturation]) * parallel
-        parameters.append([*currents, *resistances.repeat(3, 1) * series / parallel, a * series])
+        parameters.append([*currents, *resistances * series / parallel, a * series])
         entries.append(cec_entry("CECMod", name, "module"))
         notes.append(any("Sera" in warning for warning in kind.warnings))
     sheet = pd.DataFrame(entries)

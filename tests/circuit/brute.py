@@ -7,7 +7,7 @@ from pvlib.singlediode import bishop88
 
 from vr4pv.circuit.diode import Diode
 
-BACK_CONTACT = Diode(6.3, 2.3e-11, 1.0, 0.0043, 10.0, 1, 4e-4, -2.7e-3, 0.0, -5.53, 1.04e-4, 3.28)
+BACK_CONTACT = Diode(6.3, 2.3e-11, 1.0, 0.0043, 10.0, 1, 4e-4, -2.7e-3, 2e-3, -5.53, 1.04e-4, 3.28)
 ORDINARY = Diode(9.0, 1e-8, 1.2, 0.004, 30.0, 1, 5e-4, -3e-3, 0.0, -18.0, 2e-3, 3.28)
 LEAKY = replace(ORDINARY, shunt_resistance=0.8, breakdown_fraction=0.1, breakdown_voltage=-5.5)
 TIGHT = replace(ORDINARY, shunt_resistance=1e4)
@@ -24,7 +24,7 @@ def cell_curve(diode, light, temp):
         vd,
         photocurrent * light / 1000,
         saturation,
-        diode.series_resistance,
+        diode.series_at(temp),
         diode.shunt_resistance,
         a,
         breakdown_factor=diode.breakdown_fraction,

@@ -14,7 +14,7 @@ MSX120 = 3.87, 42.1, 3.56, 33.7, 72
 def points(diode, temp=25.0):
     """The curve's corners, by pvlib."""
     photocurrent, saturation, a = diode.at(temp)
-    return singlediode(photocurrent, saturation, diode.series_resistance, diode.shunt_resistance, a)
+    return singlediode(photocurrent, saturation, diode.series_at(temp), diode.shunt_resistance, a)
 
 
 def test_the_bp_msx120_has_the_parameters_that_sera_found():

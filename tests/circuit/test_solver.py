@@ -103,7 +103,7 @@ def test_a_cell_on_its_own_gives_pvlibs_maximum_power(kind):
     work = circuit(diode, cells=23).solve(light, temp)
     for found, celsius in ((work.cell_ideal, temp), (work.cell_ideal_25c, 0 * temp + 25)):
         photocurrent, saturation, a = diode.at(celsius.ravel())
-        resistances = diode.series_resistance, diode.shunt_resistance
+        resistances = diode.series_at(celsius.ravel()), diode.shunt_resistance
         best = max_power_point(photocurrent * light.ravel() / 1000, saturation, *resistances, a)
         assert found.ravel() == pytest.approx(best["p_mp"], rel=1e-3)
 

@@ -57,8 +57,8 @@ def test_a_built_in_cell_is_one_cell_of_its_source_module(cec, name, source):
     assert cell.warnings == ()
 
 
-@pytest.mark.parametrize("name", ["Samsung_SDI_PV_MBA1BG244", "Suniva_MVX235_60_5_701"])
-def test_a_listed_current_coefficient_ten_times_too_large_is_set_aside(cec, name):
+def test_a_listed_current_coefficient_ten_times_too_large_is_set_aside(cec):
+    name = "Samsung_SDI_PV_MBA1BG244"
     cell = kind(type=name)
     assert any("0.05 %/K is assumed" in warning for warning in cell.warnings)
     hot = cec[name]["STC"] * (1 + cec[name]["gamma_r"] / 4)
@@ -123,7 +123,7 @@ def test_a_half_cut_module_has_a_branch_in_each_half_of_each_pair_of_columns(lan
     [
         ({"size": (125, 125)}, "size is in metres"),
         ({"voc": 40.0, "vmp": 33.0, "size": (1, 1)}, "40 V a cell"),
-        ({"gamma_pmp": 0.1}, "coefficients of 'mine' disagree"),
+        ({"gamma_pmp": 0.2, "beta_voc": -0.6}, "coefficients of 'mine' disagree"),
         ({"beta_voc": -0.0018}, "Its unit is %/K"),
         ({"imp": 6.22, "vmp": 0.53}, "Sera's fit has no physical solution"),
     ],

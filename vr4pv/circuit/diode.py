@@ -39,8 +39,8 @@ class Diode:
     """The photocurrent's relative change with temperature [1/K]."""
     beta_voc: float = 0.0
     """The open-circuit voltage's relative change with temperature, at 1000 W/m² [1/K]."""
-    mu_ideality: float = 0.0
-    """The ideality's relative change with temperature [1/K]."""
+    drift: float = 0.0
+    """The relative change of both n and Rs with temperature [1/K], which sets that of power."""
     breakdown_voltage: float = -18.0
     """Vbr, of one cell [V]."""
     breakdown_fraction: float = 0.0
@@ -71,10 +71,15 @@ class Diode:
         rise = np.asarray(temp_cell, np.float64) - 25.0
         photocurrent = self.photocurrent * np.maximum(1 + self.alpha_isc * rise, 0.05)
         voc = self.voc * np.maximum(1 + self.beta_voc * rise, 0.05)
-        ideality = self.ideality * np.exp(self.mu_ideality * rise)
+        ideality = self.ideality * np.exp(self.drift * rise)
         a = ideality * self.cells_in_series * THERMAL_VOLTAGE * (1 + rise / KELVIN_AT_25C)
         through_diode = np.maximum(photocurrent - voc / self.shunt_resistance, 1e-9 * photocurrent)
         return photocurrent, through_diode / np.expm1(np.minimum(voc / a, 500.0)), a
+
+    def series_at(self, temp_cell: ArrayLike) -> Array:
+        """The series resistance [Ω] at a temperature [°C]."""
+        rise = np.asarray(temp_cell, np.float64) - 25.0
+        return self.series_resistance * np.exp(self.drift * rise)
 
     def leak(self, vd: Array | float) -> tuple[Array, Array]:
         """The current [A] through the shunt and the avalanche at Vd [V], and its slope [S]."""
@@ -88,7 +93,7 @@ class Diode:
         """Current [A] and voltage [V] at maximum power, from irradiance [W/m²] and temperature."""
         photocurrent, saturation, a = self.at(temp_cell)
         photocurrent = photocurrent * np.asarray(effective, np.float64) / 1000.0
-        series = self.series_resistance
+        series = self.series_at(temp_cell)
         # Newton's method on dP/dVd, from just above the open circuit.
         vd = np.minimum(
             a * np.log1p(photocurrent / saturation), photocurrent * self.shunt_resistance

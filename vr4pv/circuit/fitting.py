@@ -41,20 +41,20 @@ def fit_datasheet(
 
 
 def with_power_coefficient(diode: Diode, gamma_pmp: float) -> Diode:
-    """The diode with an ideality that drifts so that its power changes by `gamma_pmp` [1/K].
+    """The diode with the drift that makes its power change by `gamma_pmp` [1/K].
 
-    The coefficient holds between 25 °C and 50 °C. The drift stops at 1% a kelvin, even if that
+    The coefficient holds between 25 °C and 50 °C. The drift stops at 2% a kelvin, even if that
     falls short.
     """
 
     def excess(drift: float) -> float:
-        current, voltage = replace(diode, mu_ideality=drift).maximum(1000.0, 50.0)
+        current, voltage = replace(diode, drift=drift).maximum(1000.0, 50.0)
         return float(current * voltage) / diode.peak_power - 1 - 25 * gamma_pmp
 
-    limit = 0.01
+    limit = 0.02
     if excess(-limit) * excess(limit) > 0:
-        return replace(diode, mu_ideality=min(-limit, limit, key=lambda drift: abs(excess(drift))))
-    return replace(diode, mu_ideality=brentq(excess, -limit, limit, xtol=1e-7))
+        return replace(diode, drift=min(-limit, limit, key=lambda drift: abs(excess(drift))))
+    return replace(diode, drift=brentq(excess, -limit, limit, xtol=1e-7))
 
 
 # Below, currents are in units of Isc and voltages in units of Voc.

@@ -79,7 +79,7 @@ def light_branch(
         run.start = cool * thermal[kind, row, 2] + warm * thermal[kind, after, 2]
         run.scale = cool * thermal[kind, row, 3] + warm * thermal[kind, after, 3]
         run.offset = cool * thermal[kind, row, 4] + warm * thermal[kind, after, 4]
-        run.resistance = count * thermal[kind, row, 5]
+        run.resistance = count * (cool * thermal[kind, row, 5] + warm * thermal[kind, after, 5])
         run.reverse = thermal[kind, row, 6]
         run.knee, run.bend = count * thermal[kind, row, 7], each * each * thermal[kind, row, 8]
         run.twist = each * each * each * thermal[kind, row, 9]

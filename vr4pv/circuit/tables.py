@@ -135,7 +135,8 @@ def _thermal(diode: Diode) -> Array:
     Vd = a·(ln ω(start − SHIFT + scale·(Iph − I)) − offset). That leaves out a small current,
     (bend + twist·Vd)·Vd·(knee − Vd), which the kernel takes off to second order.
     """
-    photocurrent, saturation, a = diode.at(np.arange(COLDEST, HOTTEST + 1))
+    temp = np.arange(COLDEST, HOTTEST + 1)
+    photocurrent, saturation, a = diode.at(temp)
     knee = 0.8 * diode.voc
     shunt = diode.leak(knee)[0] / knee
     bend = (diode.leak(0.0)[1] - shunt) / knee
@@ -146,7 +147,7 @@ def _thermal(diode: Diode) -> Array:
     offset = np.log(saturation * scale)
     start = offset + saturation * scale + SHIFT
     reverse = diode.shunt_resistance / -(diode.breakdown_voltage * diode.cells_in_series)
-    columns = (photocurrent / 1000, a, start, scale, offset, diode.series_resistance, reverse)
+    columns = (photocurrent / 1000, a, start, scale, offset, diode.series_at(temp), reverse)
     return np.column_stack(np.broadcast_arrays(*columns, knee, bend, twist))
 
 
