@@ -21,7 +21,7 @@ def rig_of(*objects, zone=UTC, norths=None, **tables):
     shapes = []
     for box, north in zip(boxes, norths or [0.0] * len(boxes), strict=True):
         mesh = trimesh.creation.box(box["box"]).apply_translation([0, 0, box["box"][2] / 2])
-        shapes.append(SimpleNamespace(mesh=mesh, north=north))
+        shapes.append(SimpleNamespace(name=box["name"], mesh=mesh, north=north, map_origin=None))
     return Rig(Scene(objects=boxes, **tables), shapes, zone)
 
 

@@ -19,6 +19,7 @@ from vr4pv.geometry.motion.timeline import DAY, Timeline
 from vr4pv.geometry.poses import Poses
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.links import check_link, load_links
+from vr4pv.simulation.maps import lined_up
 
 if TYPE_CHECKING:
     from vr4pv.simulation.climate import Climate
@@ -40,6 +41,7 @@ class Rig:
     warnings: tuple[str, ...]
 
     def __init__(self, scene: Scene, shapes: Sequence["Shape"], zone: tzinfo) -> None:
+        scene, notes = lined_up(scene, shapes)
         self._scene, self._shapes, self._zone = scene, shapes, zone
         self._lineages = [_lineage(scene, index) for index in range(len(scene.objects))]
         parents = [line[-2] if len(line) > 1 else None for line in self._lineages]
@@ -59,7 +61,7 @@ class Rig:
                 self.body_from_object[index] = body_from_parent @ link.rest
         self.bodies = len(self._movers) + 1
         self.moving = bool(self._movers)
-        self.warnings = tuple(text for link in self._links for text in link.warnings)
+        self.warnings = notes + tuple(text for link in self._links for text in link.warnings)
 
         names = {group.on for group in scene.cells}
         carriers = [k for k, thing in enumerate(scene.objects) if thing.name in names]
