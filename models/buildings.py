@@ -33,7 +33,7 @@ def _window(width: float, height: float, lights: int = 2) -> Model:
     edges = np.linspace(-half + 0.035, half - 0.035, lights + 1)
     for left, right in pairwise(edges):
         pane = sheet([left + 0.035, right - 0.035], -0.04, [[0.07], [height - 0.07]])
-        model.add("windows", "glazing", pane)
+        model.add("windows", "sky-blue", pane)
     return model
 
 
@@ -87,7 +87,7 @@ def _town_house(storeys: int, paint: str, roof: str) -> Model:
             door = storey == 0 and x == -1.4
             z = np.array([[0.0], [2.5]]) if door else 3.0 * storey + np.array([[0.9], [2.5]])
             pane = sheet([x - 0.7, x + 0.7], -4.53, z)
-            model.add(*(("doors", "teal") if door else ("windows", "glazing")), pane)
+            model.add(*(("doors", "teal") if door else ("windows", "sky-blue")), pane)
     return model
 
 

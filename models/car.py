@@ -35,12 +35,10 @@ def car() -> Model:
             fairing.vertices[:, 0] *= 1 + 0.6 * fairing.vertices[:, 1]
             fairing.vertices[:, 1] *= 1 + 0.7 * fairing.vertices[:, 2]
             model.add("fairings", "white", fairing.apply_translation((side * x, y - 0.08, 0.36)))
-            hub = np.array([side * x, y, 0.26])
-            model.add(
-                "wheels", "rubber", rod(hub - (0.04, 0, 0), hub + (0.04, 0, 0), 0.26, sides=32)
-            )
+            hub, axle = np.array([[side * x, y, 0.26], [0.04, 0.0, 0.0]])
+            model.add("wheels", "rubber", rod(hub - axle, hub + axle, 0.26, sides=32))
         model.add(
-            "lights", "glazing", pebble((side * 0.4, 2.165, 0.505), (0.14, 0.05, 0.03), rings=6)
+            "lights", "sky-blue", pebble((side * 0.4, 2.165, 0.505), (0.14, 0.05, 0.03), rings=6)
         )
         model.add("lights", "red", pebble((side * 0.4, -2.22, 0.571), (0.16, 0.02, 0.012), rings=6))
     return model

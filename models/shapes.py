@@ -22,7 +22,7 @@ PAINTS = {
     "graphite": "#2c3036",
     "rubber": "#17181a",
     "tint": "#263c4e",
-    "glazing": "#587c98",
+    "sky-blue": "#587c98",
     "pane": "#bfe0ee26",
     "paper": "#c9d1c4",
     "oak": "#c2955c",

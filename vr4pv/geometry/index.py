@@ -12,7 +12,7 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.frames import unit
 from vr4pv.geometry.mesh import Mesh
 from vr4pv.geometry.tree import build_tree, cast_all, gather, nearest_all
-from vr4pv.geometry.triples import cross, dot, minus, normed, put, row, three, triple
+from vr4pv.geometry.triples import cross, dot, helper, minus, normed, put, row, three, triple
 
 CREASE = math.radians(32.0)
 """Faces that meet at a sharper angle form an edge; at a gentler one, a curve."""
@@ -44,11 +44,10 @@ class MeshIndex:
         return np.where(face < 0, np.inf, distance).reshape(shape), face.reshape(shape)
 
     def nearest(self, points: ArrayLike) -> tuple[Array, Indices]:
-        """The nearest surface point `[point, 3]` to each point, and its face; −1 with no faces."""
+        """The surface point `[point, 3]` nearest to each, and its face; −1 if none has area."""
         points = np.array(points, dtype=float, order="C").reshape(-1, 3)
         nearest, face = points.copy(), np.full(len(points), -1)
-        if len(self.triangles):
-            nearest_all(self.tree, points, nearest, face)
+        nearest_all(self.tree, points, nearest, face)
         return nearest, face
 
     def near_box(self, low: Array, high: Array) -> Indices:
@@ -89,7 +88,7 @@ def _measure(triangles: Array, normal: Array, area: Array) -> None:
         put(normal, face, normed(twice))
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _mixed(key: int) -> int:
     key = (key ^ (key >> 29)) * 0x3C79AC492BA7B653
     return key ^ (key >> 32)

@@ -8,25 +8,31 @@ from vr4pv.arrays import Array
 
 Triple = tuple[float, float, float]
 
+helper = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""Compiles a part of a kernel that makes no array, and that only other kernels may call.
+
+With no reference counting and no way in from Python it compiles and runs much sooner.
+"""
+
 
 def triple(vector: Array) -> Triple:
     """A vector as an argument for a kernel."""
     return float(vector[0]), float(vector[1]), float(vector[2])
 
 
-@njit(cache=True, nogil=True)
+@helper
 def row(vectors: Array, index: int) -> Triple:
     """One of vectors `[vector, 3]`."""
     return vectors[index, 0], vectors[index, 1], vectors[index, 2]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def corner(triangles: Array, face: int, index: int) -> Triple:
     """One corner of triangles `[face, corner, 3]`."""
     return triangles[face, index, 0], triangles[face, index, 1], triangles[face, index, 2]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def three(triples: Array, index: int) -> tuple[Triple, Triple, Triple]:
     """The first three vectors in one of `[item, vector, 3]`, such as a triangle's corners."""
     return (
@@ -36,43 +42,43 @@ def three(triples: Array, index: int) -> tuple[Triple, Triple, Triple]:
     )
 
 
-@njit(cache=True, nogil=True)
+@helper
 def put(vectors: Array, index: int, a: Triple) -> None:
     """Write one of vectors `[vector, 3]`."""
     vectors[index, 0], vectors[index, 1], vectors[index, 2] = a
 
 
-@njit(cache=True, nogil=True)
+@helper
 def along(a: Triple, b: Triple, distance: float) -> Triple:
     """a + distance · b."""
     return a[0] + distance * b[0], a[1] + distance * b[1], a[2] + distance * b[2]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def minus(a: Triple, b: Triple) -> Triple:
     """a − b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def scaled(a: Triple, factor: float) -> Triple:
     """factor · a."""
     return a[0] * factor, a[1] * factor, a[2] * factor
 
 
-@njit(cache=True, nogil=True)
+@helper
 def dot(a: Triple, b: Triple) -> float:
     """a · b."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def cross(a: Triple, b: Triple) -> Triple:
     """a × b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def normed(a: Triple) -> Triple:
     """Scaled to length one; a zero vector stays zero."""
     length = math.sqrt(dot(a, a))

@@ -147,7 +147,7 @@ def _seats(group: CellGroup, mesh: Mesh, outline: Array, taken: Cells) -> tuple[
         if len(which := np.flatnonzero(seats.misfit == misfit))
     )
     if (seats.misfit == CURVED).any():
-        causes += f" (max_standoff is {rules.footprints()[0].limit:.3g} m)"
+        causes += f" (max_standoff is {rules.footprints[0].limit:.3g} m)"
     if left_out == len(seats):
         raise InputError(
             f"no cell fits: {causes}. {_sizes(mesh, outline)}",

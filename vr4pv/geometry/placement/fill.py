@@ -13,8 +13,16 @@ from vr4pv.geometry.frames import unit
 from vr4pv.geometry.index import MeshIndex
 from vr4pv.geometry.placement.footprint import EDGE, FITS, HIDDEN, TOUCH
 from vr4pv.geometry.placement.patches import Patch, Patches, extent
-from vr4pv.geometry.placement.seats import EVERYWHERE, MOST_SEATS, Rules, Seats, seat
-from vr4pv.geometry.placement.walking import Ground, Lattice, Nodes, walk
+from vr4pv.geometry.placement.seats import (
+    EVERYWHERE,
+    MOST_SEATS,
+    Rules,
+    Seats,
+    rested,
+    seat,
+    whole_surface,
+)
+from vr4pv.geometry.placement.walking import Lattice, Nodes, walk
 from vr4pv.geometry.triples import triple
 
 _OVERHANG = 20.0  # [°] The faces under a cell's rim may lean this much further than the cell.
@@ -50,8 +58,8 @@ class Filling:
         region: Array | None = None,
     ) -> None:
         self._index, self._rules = index, rules
-        self._cell, self._border = rules.footprints()
-        self._pitch = np.array(rules.pitch())
+        self._cell, self._border = rules.footprints
+        self._pitch = np.array(rules.pitch)
         viewer = -unit(direction)
         facing = np.abs(index.normal @ viewer)
         chosen = facing > max(math.cos(math.radians(max_angle + _OVERHANG)), 1e-3)
@@ -62,8 +70,8 @@ class Filling:
         counted = facing >= least
         self._patches = list(patches.larger_than(0.5 * polygon_area(self._cell.hull), counted))
         region = EVERYWHERE if region is None else np.array(region, dtype=float)
-        self._ground = Ground(
-            index.tree, index.normal, patches.label, 0, triple(viewer), least, region
+        self._ground = whole_surface(index)._replace(
+            label=patches.label, viewer=triple(viewer), least_cosine=least, region=region
         )
 
     def seats(self, offset: tuple[float, float] | None = None, spin: float = 0.0) -> Seats:
@@ -106,7 +114,7 @@ class Filling:
         room = plot.size - np.ptp(self._border.hull, axis=0) + TOUCH
         steps, spare = np.divmod(np.maximum(room, 0.0) / self._pitch, 1.0)
         best = steps % 2 / 2
-        misfit = self._walk(plot, best, -np.inf)[0].misfit
+        misfit = self._trial(plot, best)
         most = np.count_nonzero(misfit == FITS)
         if (misfit == HIDDEN).any() and np.isin(misfit, (EDGE, HIDDEN)).all() and steps.min() > 2:
             return best
@@ -116,10 +124,17 @@ class Filling:
             for trial in best + np.outer(shifts, np.eye(2)[axis]):
                 if plot.patch.flat and most == np.prod(steps + 1):
                     return best
-                count = np.count_nonzero(self._walk(plot, trial, -np.inf)[0].misfit == FITS)
+                count = np.count_nonzero(self._trial(plot, trial) == FITS)
                 if count > most:
                     best, most = trial, count
         return best
+
+    def _trial(self, plot: _Plot, offset: Array) -> Indices:
+        """The misfits of a lattice: exact on a plane, and on a curve judged by the feet alone."""
+        nodes, _ = self._walk(plot, offset, -np.inf)
+        if plot.patch.flat:
+            return rested(self._index, self._rules, nodes.frames, nodes.misfit)[0]
+        return nodes.misfit
 
     def _walk(self, plot: _Plot, offset: Array, gap: float) -> tuple[Nodes, int]:
         """The nodes of one lattice on a plot, and how many there are in a row."""
@@ -134,13 +149,13 @@ class Filling:
             triple(plot.middle),
             triple(plot.axes[2]),
             triple(plot.axes[0]),
-            self._rules.pitch(),
+            self._rules.pitch,
             (float(across), float(up)),
             (int(-first[0]), int(-first[1])),
             gap,
         )
         nodes = Nodes.empty(rows * columns, self._cell)
-        ground = self._ground._replace(patch=plot.patch.label)
+        ground = self._ground._replace(patch=plot.patch.label, scratch=self._ground.scratch.copy())
         walk(ground, self._cell, self._border, lattice, nodes, columns)
         return nodes, columns
 

@@ -15,6 +15,10 @@ LIFT = 3e-4
 TOUCH = 5e-6
 """A cell may end this far past an edge [m]: models in float32 are no more exact."""
 
+MOST_FEET = 8
+
+_CRACK = 0.01  # Of the cell's size.
+
 FITS, EDGE, STEP, OBSTACLE, CURVED, OVERLAP, OUTSIDE, HIDDEN = range(8)
 
 MISFITS = {
@@ -36,13 +40,15 @@ class Footprint(NamedTuple):
     inner: Array
     """The hull less `TOUCH`: all of this must be carried."""
     feet: Array
-    """At most eight corners of `inner`. The surface under them gives the cell its tilt."""
+    """Some corners of `inner`. The surface under them gives the cell its tilt."""
     samples: Array
     """Where the stand-off is measured."""
     crack: float
     """The widest crack and the highest step that the cell bridges [m]."""
     limit: float
     """The greatest stand-off [m]."""
+    reach: float
+    """How far above and below a foot its surface is sought [m]."""
 
 
 def footprint(outline: Array, max_standoff: float | None = None) -> Footprint:
@@ -50,7 +56,7 @@ def footprint(outline: Array, max_standoff: float | None = None) -> Footprint:
     hull = np.array(outline[ConvexHull(outline).vertices], dtype=float)
     if max_standoff is None:
         max_standoff = np.clip(0.1 * np.hypot(*np.ptp(hull, axis=0)), 0.001, 0.05)
-    return _of_hull(hull, 0.01 * polygon_area(hull) ** 0.5, float(max_standoff))
+    return _of_hull(hull, _CRACK * polygon_area(hull) ** 0.5, float(max_standoff))
 
 
 def with_margin(cell: Footprint, margin: float) -> Footprint:
@@ -62,12 +68,13 @@ def with_margin(cell: Footprint, margin: float) -> Footprint:
 
 def _of_hull(hull: Array, crack: float, limit: float) -> Footprint:
     inner = _grown(hull, -TOUCH)
-    count = min(len(inner), 8)
+    count = min(len(inner), MOST_FEET)
     feet = inner[np.arange(count) * len(inner) // count]
     middle = inner.mean(axis=0)
     sides = (feet + np.roll(feet, 1, axis=0)) / 2
     samples = np.vstack([inner, sides, (feet + middle) / 2, middle])
-    return Footprint(hull, inner, feet, samples, crack, limit)
+    reach = min(3 * limit, float(np.ptp(hull, axis=0).max()))
+    return Footprint(hull, inner, feet, samples, crack, limit, reach)
 
 
 def _grown(hull: Array, distance: float) -> Array:

@@ -35,20 +35,21 @@ def lay_grid(
     distance, face = index.first_hit(origin, ray, near=-LIFT)
     if face < 0:
         low, high = (
-            ", ".join(f"{x:.6g}" for x in end) for end in index.tree.box[0].round(4).reshape(2, 3)
+            ", ".join(f"{x:.10g}" for x in end)
+            for end in index.tree.box[0].reshape(2, 3).round(4) + 0.0
         )
         raise InputError(
             f"the ray from center misses the model, which spans [{low}] to [{high}]",
             "Aim it at the surface, in metres in the object's own frame",
         )
-    cell, border = rules.footprints()
+    cell, border = rules.footprints
     seed, facing = origin + distance * ray, index.normal[face]
     facing = facing * -np.sign(facing @ ray)
     patch = Patches(index, np.abs(index.normal @ facing) > 0.5, facing, cell).around(int(face))
     normal = facing if patch.flat else tilted(index, cell, seed[None], facing[None]).frames[0, 1]
     right = spun(normal, unit(patch.right - (patch.right @ normal) * normal), spin)
 
-    pitch = rules.pitch()
+    pitch = rules.pitch
     middle = (cell.hull.min(axis=0) + cell.hull.max(axis=0)) / 2
     across, up = np.array([1 - columns % 2, 1 - rows % 2]) * pitch / 2 - middle
     home = columns // 2, rows // 2

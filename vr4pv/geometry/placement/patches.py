@@ -14,7 +14,7 @@ from vr4pv.geometry.index import CREASE, MeshIndex
 from vr4pv.geometry.placement.footprint import Footprint
 from vr4pv.geometry.placement.resting import clip
 from vr4pv.geometry.placement.seats import upright
-from vr4pv.geometry.triples import corner, dot, put, row
+from vr4pv.geometry.triples import corner, dot, helper, put, row
 
 _FLAT = math.cos(math.radians(1.0))
 
@@ -100,7 +100,7 @@ def _main_direction(x: Array, y: Array, share: float) -> float:
     return float(np.degrees(np.angle(mean))) / 4
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _root(label: Indices, face: int) -> int:
     while label[face] != face:
         label[face] = label[label[face]]

@@ -21,7 +21,7 @@ def snap(
     of a closed body, puts it on the outside. `spin` [°] turns it from `upright`.
     """
     points = np.asarray(points, dtype=float).reshape(-1, 3)
-    cell, _ = rules.footprints()
+    cell, _ = rules.footprints
     nearest, face = index.nearest(points)
     if (face < 0).any():
         raise InputError("the model has no face with any area", "Give it a surface")
@@ -31,7 +31,8 @@ def snap(
     normal = (
         normal * np.where(np.where(on_surface, normal[:, 2] + 1e-6, height) < 0, -1, 1)[:, None]
     )
-    front, back = openness(index, nearest, normal), openness(index, nearest, -normal)
+    front, back = openness(index, nearest, normal), np.zeros(len(points))
+    back[front < 0.25] = openness(index, nearest[front < 0.25], -normal[front < 0.25])
     inside = (front == 0.0) & (back > 0.0)
     # On an open sheet the upper side wins, unless it is much the more shut in.
     turned = (inside & (np.abs(height) < cell.limit)) | (on_surface & (front < 0.25 * back))

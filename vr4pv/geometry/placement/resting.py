@@ -22,16 +22,16 @@ from vr4pv.geometry.placement.footprint import (
     Footprint,
 )
 from vr4pv.geometry.tree import Tree, gather
-from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, put, row, three
+from vr4pv.geometry.triples import Triple, along, corner, cross, dot, helper, minus, put, row, three
 
 _WALL = 0.5  # A face at more than 60° to the cell carries nothing: it can only be in the way.
-_CHECKS = 8  # Along an open edge, per width of the cell.
+_STRIDE = 12  # Between the checks along an open edge, in cracks: an eighth of the cell.
 
 # The columns of the table of faces under a cell.
 _LOW, _HIGH, _SLOPE_X, _SLOPE_Y, _CARRIES = range(5)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def clip(polygon: Array, count: int, inward: Triple, offset: float, spare: Array) -> int:
     """Cut a polygon of `count` corners down to inward·x ≥ offset, in place; the corners left."""
     kept = 0
@@ -49,7 +49,7 @@ def clip(polygon: Array, count: int, inward: Triple, offset: float, spare: Array
     return kept
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _clip_to(hull: Array, polygon: Array, count: int, spare: Array) -> int:
     for i in range(len(hull)):
         inward = hull[i - 1, 1] - hull[i, 1], hull[i, 0] - hull[i - 1, 0], 0.0
@@ -64,14 +64,14 @@ def _clip_to(hull: Array, polygon: Array, count: int, spare: Array) -> int:
     return count
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _height(local: Array, table: Array, face: int, x: float, y: float) -> float:
     """The height of a face's plane."""
     across, up = x - local[face, 0, 0], y - local[face, 0, 1]
     return local[face, 0, 2] + across * table[face, _SLOPE_X] + up * table[face, _SLOPE_Y]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _uppermost(local: Array, table: Array, x: float, y: float, ceiling: float) -> int:
     """The highest face at a point that is below the ceiling and no wall, or −1."""
     best, highest = -1, -np.inf
@@ -88,7 +88,7 @@ def _uppermost(local: Array, table: Array, x: float, y: float, ceiling: float) -
     return best
 
 
-@njit(cache=True, nogil=True)
+@njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _project(
     tree: Tree,
     normals: Array,
@@ -139,7 +139,7 @@ def _project(
     return local[:count], table[:count]
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _summit(table: Array) -> tuple[float, float]:
     """The least height at which the cell cuts no face, and the highest carrying face below it."""
     top, carried, rising = 0.0, 0.0, True
@@ -154,7 +154,7 @@ def _summit(table: Array) -> tuple[float, float]:
     return top, carried
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _across(
     local: Array,
     table: Array,
@@ -171,7 +171,7 @@ def _across(
     if length < 1e-9:
         return FITS
     dx, dy = crack * edge[1] / length, -crack * edge[0] / length
-    checks = 1 + int(_CHECKS * length / (100.0 * crack))
+    checks = 1 + int(length / (_STRIDE * crack))
     for check in range(checks):
         x, y, _ = along(tail, edge, (check + 0.5) / checks)
         one = _uppermost(local, table, x + dx, y + dy, top + 2 * crack)
@@ -242,7 +242,7 @@ def rest(
         misfit[seat] = CURVED if verdict == FITS and standoff[seat] > cell.limit else verdict
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _inside(hull: Array, tail: Triple, head: Triple) -> tuple[Triple, Triple]:
     """The part of a segment that lies over a convex outline; one point if there is none."""
     first, last, edge = 0.0, 1.0, minus(head, tail)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,14 @@ from vr4pv.arrays import Array, Indices, Mask, Rows, take
 from vr4pv.geometry.cells import Cells, level_edge
 from vr4pv.geometry.frames import direction, unit
 from vr4pv.geometry.index import MeshIndex
-from vr4pv.geometry.placement.footprint import FITS, OVERLAP, Footprint, footprint, with_margin
+from vr4pv.geometry.placement.footprint import (
+    FITS,
+    MOST_FEET,
+    OVERLAP,
+    Footprint,
+    footprint,
+    with_margin,
+)
 from vr4pv.geometry.placement.resting import rest
 from vr4pv.geometry.placement.spacing import crowded
 from vr4pv.geometry.placement.walking import Ground
@@ -43,11 +51,13 @@ class Rules:
     taken: Cells = field(default_factory=lambda: Cells.joined([]))
     """Cells that are there already."""
 
+    @cached_property
     def footprints(self) -> tuple[Footprint, Footprint]:
         """The cell's footprint, and the same with its margin."""
         cell = footprint(self.outline, self.max_standoff)
         return cell, with_margin(cell, self.margin) if self.margin > 0.0 else cell
 
+    @cached_property
     def pitch(self) -> tuple[float, float]:
         """From cell to cell on a plane, along a row and between rows [m]."""
         across, up = np.ptp(self.outline, axis=0) + self.gap
@@ -92,7 +102,20 @@ def seat(
     `frames` `[seat, 3, 3]` holds a surface point, a normal and a right; `misfit` what is known to
     be wrong already; `numbers` the patches, rows and columns.
     """
-    cell, border = rules.footprints()
+    misfit, height, standoff = rested(index, rules, frames, misfit)
+    point, normal, right = (frames[:, vector].copy() for vector in range(3))
+    cells = Cells.alike(point + height[:, None] * normal, normal, right, rules.outline)
+    fits = np.flatnonzero(misfit == FITS)
+    depth = rules.footprints[0].limit
+    misfit[fits[crowded(take(cells, fits), rules.taken, rules.gap, depth)]] = OVERLAP
+    return Seats(cells, standoff, misfit, *numbers)
+
+
+def rested(
+    index: MeshIndex, rules: Rules, frames: Array, misfit: Indices
+) -> tuple[Indices, Array, Array]:
+    """Each cell alone: why it does not fit, its height over its point and its stand-off [m]."""
+    cell, border = rules.footprints
     allowed = np.ones(len(index.area), dtype=bool) if rules.allowed is None else rules.allowed
     surface = index.tree, index.normal, index.neighbour, allowed
     height, standoff, misfit = np.zeros(len(frames)), np.zeros(len(frames)), misfit.copy()
@@ -102,18 +125,13 @@ def seat(
             rest(*surface, shape, frames[rows], misfit[rows], height[rows], standoff[rows])
 
     in_parallel(work, len(frames), least=100)
-    point, normal, right = (frames[:, vector].copy() for vector in range(3))
-    cells = Cells.alike(point + height[:, None] * normal, normal, right, rules.outline)
-    fits = np.flatnonzero(misfit == FITS)
-    misfit[fits[crowded(take(cells, fits), rules.taken, rules.gap, cell.limit)]] = OVERLAP
-    return Seats(cells, standoff, misfit, *numbers)
+    return misfit, height, standoff
 
 
 def whole_surface(index: MeshIndex) -> Ground:
     """All of a mesh as ground, whether it is seen or not."""
-    return Ground(
-        index.tree, index.normal, index.tree.order, ANY, (0.0, 0.0, 1.0), -2.0, EVERYWHERE
-    )
+    surface, scratch = (index.tree, index.normal, index.tree.order), np.empty((MOST_FEET, 3))
+    return Ground(*surface, ANY, (0.0, 0.0, 1.0), -2.0, EVERYWHERE, scratch)
 
 
 def upright(normal: Array, flat: Mask | bool) -> Array:

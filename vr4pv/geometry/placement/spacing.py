@@ -6,13 +6,13 @@ from scipy.spatial import KDTree
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, normed, row
+from vr4pv.geometry.triples import Triple, along, corner, cross, dot, helper, minus, normed, row
 
 ROUNDING = 1e-8
 """A gap may fall short by this much [m]."""
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _interval(a: Array, i: int, b: Array, j: int, axis: Triple) -> float:
     """The empty stretch along an axis between polygon i of `a` and polygon j of `b`."""
     low_a, high_a, low_b, high_b = np.inf, -np.inf, np.inf, -np.inf
@@ -25,7 +25,7 @@ def _interval(a: Array, i: int, b: Array, j: int, axis: Triple) -> float:
     return max(low_b - high_a, low_a - high_b)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def separation(a: Array, i: int, b: Array, j: int, view: Triple, enough: float) -> float:
     """The gap [m] between two of the polygons `[cell, corner, 3]`, seen along a direction.
 

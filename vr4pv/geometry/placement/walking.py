@@ -25,7 +25,18 @@ from vr4pv.geometry.placement.footprint import (
 )
 from vr4pv.geometry.placement.spacing import ROUNDING, separation
 from vr4pv.geometry.tree import ANY, Tree, cast
-from vr4pv.geometry.triples import Triple, along, cross, dot, minus, normed, row, scaled, three
+from vr4pv.geometry.triples import (
+    Triple,
+    along,
+    cross,
+    dot,
+    helper,
+    minus,
+    normed,
+    row,
+    scaled,
+    three,
+)
 
 _TRIES = 6  # To find a step that keeps the gap.
 _STRETCH = 1.5  # A step grows to this many pitches at most.
@@ -50,6 +61,8 @@ class Ground(NamedTuple):
     """Between a cell's normal and `viewer`."""
     region: Array
     """`[2, 3]`: the least and the greatest corner of a box that holds the cells."""
+    scratch: Array
+    """`[MOST_FEET, 3]`: room to work in, for one thread."""
 
 
 class Lattice(NamedTuple):
@@ -87,7 +100,7 @@ class Nodes(NamedTuple):
         return cls(np.zeros((count, 3, 3)), corners, np.zeros(count), np.full(count, EDGE))
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _advance(
     ground: Ground, home: Triple, point: Triple, normal: Triple, plane: Triple, step: float
 ) -> tuple[Triple, Triple, bool]:
@@ -115,14 +128,21 @@ def _advance(
     return target, normal, False
 
 
-@njit(cache=True, nogil=True)
+@helper
+def _lag(pitch: float, last: Triple, last_normal: Triple, point: Triple, normal: Triple) -> float:
+    """What a step lacks of a pitch because the surface curves [m]; a jump in level is no curve."""
+    lag = pitch - math.sqrt(dot(minus(point, last), minus(point, last)))
+    curved = dot(normal, last_normal) < 1.0 - 1e-6
+    return 0.9 * lag if curved and 0.001 * pitch < abs(lag) < 0.15 * pitch else 0.0
+
+
+@helper
 def _lean(
     ground: Ground, feet: Array, reach: float, point: Triple, normal: Triple, right: Triple
 ) -> tuple[Triple, float, float]:
     """The normal of the surface under some feet, and its lowest and highest; NaN if one hangs."""
-    tree, label = ground.tree, ground.label
+    tree, label, under = ground.tree, ground.label, ground.scratch
     up, down = cross(normal, right), scaled(normal, -1.0)
-    under = np.empty((len(feet), 3))
     for i in range(len(feet)):
         foot = along(scaled(right, feet[i, 0]), up, feet[i, 1])
         distance, face = cast(
@@ -133,14 +153,29 @@ def _lean(
         under[i, 0], under[i, 1], under[i, 2] = along(foot, down, distance)
     area = (0.0, 0.0, 0.0)
     for i in range(len(feet)):
-        area = along(area, cross(row(under, i - 1), row(under, i)), 1.0)
+        area = along(area, cross(row(under, i), row(under, (i + 1) % len(feet))), 1.0)
     normal, low, high = normed(area), 0.0, 0.0
     for i in range(len(feet)):
         low, high = min(low, dot(row(under, i), normal)), max(high, dot(row(under, i), normal))
     return normal, low, high
 
 
-@njit(cache=True, nogil=True)
+@helper
+def _seen(ground: Ground, feet: Array, point: Triple, normal: Triple, right: Triple) -> bool:
+    """Whether the viewer sees a cell's centre, or else most corners: a rope hides no cell."""
+    tree, label, anything = ground.tree, ground.label, np.int64(ANY)
+    if cast(tree, point, ground.viewer, LIFT, np.inf, label, anything)[1] < 0:
+        return True
+    hidden, up = 0, cross(normal, right)
+    for i in range(len(feet)):
+        foot = along(along(point, right, feet[i, 0]), up, feet[i, 1])
+        hidden += cast(tree, foot, ground.viewer, LIFT, np.inf, label, anything)[1] >= 0
+        if 4 * hidden > len(feet):
+            return False
+    return True
+
+
+@helper
 def _settle(
     ground: Ground,
     cell: Footprint,
@@ -153,12 +188,10 @@ def _settle(
 ) -> int:
     """Tilt a node's cell to the surface under it, with its width in a plane; why it is unfit."""
     frames, corners, hull = nodes.frames, nodes.corners, cell.hull
-    if ground.patch != ANY:
-        sight = cast(ground.tree, point, ground.viewer, LIFT, np.inf, ground.label, np.int64(ANY))
-        if sight[1] >= 0:
-            return HIDDEN
     right = normed(cross(plane, normal))
-    normal, low, high = _lean(ground, cell.feet, 3 * cell.limit, point, normal, right)
+    if ground.patch != ANY and not _seen(ground, cell.feet, point, normal, right):
+        return HIDDEN
+    normal, low, high = _lean(ground, cell.feet, cell.reach, point, normal, right)
     right = normed(cross(plane, normal))
     for k in range(3):
         frames[node, 0, k], frames[node, 1, k], frames[node, 2, k] = point[k], normal[k], right[k]
@@ -175,7 +208,7 @@ def _settle(
             if not ground.region[0, k] - give <= place[k] <= ground.region[1, k] + give:
                 return OUTSIDE
     if border.limit > cell.limit and math.isnan(
-        _lean(ground, border.feet, border.limit, point, normal, right)[1]
+        _lean(ground, border.feet, border.reach, point, normal, right)[1]
     ):
         return EDGE
     nodes.relief[node] = high - low
@@ -191,7 +224,7 @@ def settle_all(ground: Ground, cell: Footprint, nodes: Nodes) -> None:
         nodes.misfit[node] = _settle(ground, cell, cell, nodes, node, point, normal, plane)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _shortfall(nodes: Nodes, one: int, other: int, gap: float) -> float:
     """How much further apart two nodes' cells must be [m]."""
     if gap == -np.inf or nodes.misfit[one] != FITS or nodes.misfit[other] != FITS:
@@ -205,7 +238,7 @@ def _shortfall(nodes: Nodes, one: int, other: int, gap: float) -> float:
     return 1.1 * short + 1e-3 * splay * gap if short > ROUNDING / 2 else 0.0
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _row(
     ground: Ground,
     cell: Footprint,
@@ -229,19 +262,19 @@ def _row(
         point, normal = last, last_normal
         for node in range(begin, end, way):
             step = lattice.offset[0] if node == home else way * pitch
-            for _ in range(_TRIES):
+            for attempt in range(_TRIES):
                 point, normal, found = _advance(
                     ground, lattice.normal, last, last_normal, plane, step
                 )
-                nodes.misfit[node] = EDGE
-                short = pitch - math.sqrt(dot(minus(point, last), minus(point, last)))
-                if found and node != home and 0.002 * pitch < short < 0.2 * pitch:
+                short = _lag(pitch, last, last_normal, point, normal)
+                if attempt == 0 and node != home and short != 0.0:
                     step += way * short
                     continue
-                if found:
-                    nodes.misfit[node] = _settle(
-                        ground, cell, border, nodes, node, point, normal, plane
-                    )
+                nodes.misfit[node] = (
+                    _settle(ground, cell, border, nodes, node, point, normal, plane)
+                    if found
+                    else EDGE
+                )
                 short = 0.0 if node == home else _shortfall(nodes, node, node - way, lattice.gap)
                 if short == 0.0 or abs(step) + short > _STRETCH * pitch:
                     break
@@ -267,10 +300,10 @@ def walk(
         for line in range(begin, end, way):
             step = lattice.offset[1] if line == home else way * pitch
             first = line * columns
-            for _ in range(_TRIES):
+            for attempt in range(_TRIES):
                 point, normal, _ = _advance(ground, lattice.normal, last, last_normal, plane, step)
-                short = pitch - math.sqrt(dot(minus(point, last), minus(point, last)))
-                if line != home and 0.002 * pitch < short < 0.2 * pitch:
+                short = _lag(pitch, last, last_normal, point, normal)
+                if attempt == 0 and line != home and short != 0.0:
                     step += way * short
                     continue
                 _row(ground, cell, border, lattice, nodes, first, columns, point, normal)
