@@ -7,20 +7,21 @@ against all of them in a few vector instructions. That is several times as fast 
 import numpy as np
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.geometry.bvh import MAX_DEPTH, Bvh
+from vr4pv.geometry.bvh import Bvh
 from vr4pv.shadows.interface import CLEARANCE
 from vr4pv.shadows.prism import (
     Point,
     box_outside,
     corners,
     corners_outside,
+    dot,
     kernel,
     look,
     planes,
     row,
 )
 
-_NODES_A_RAY = 24
+_NODES_A_RAY = 40
 """A bundle that visits more is wide for its mesh, and single rays are faster."""
 
 
@@ -46,62 +47,82 @@ def block(
     `[shape, 2, point]`. `tree_from_cells` is `[step, 4, 4]` or `[1, 4, 4]`.
     """
     box, first, count, triangles = tree.box, tree.first, tree.count, tree.triangles
-    stack = np.empty(MAX_DEPTH + 2, np.int64)
+    samples = points.shape[2]
+    budget = _NODES_A_RAY * (samples + 8)
+    nodes, leaves = np.empty(budget + 2, np.uint32), np.empty(budget + 2, np.uint32)
+    xs, ys = np.empty(samples, np.float32), np.empty(samples, np.float32)
     unsettled = np.zeros(len(step), np.bool_)
-    half = np.zeros((len(points), 2))
-    for outline in range(len(points)):
-        for point in range(points.shape[2]):
-            for axis in range(2):
-                half[outline, axis] = max(half[outline, axis], abs(points[outline, axis, point]))
     for pair in range(len(step)):
         if clear[pair] == np.inf:
             continue
-        frame, outline, back = frames[cell[pair]], shape[cell[pair]], clear[pair]
+        frame, ray, back = frames[cell[pair]], row(sun, step[pair]), clear[pair]
+        towards, across, half_x, half_y = _aligned(frame, ray, points[shape[cell[pair]]], xs, ys)
         pose = tree_from_cells[min(step[pair], len(tree_from_cells) - 1)]
-        ray = row(sun, step[pair])
-        view = look(row(frame, 0), row(frame, 1), row(frame, 2), row(frame, 3), ray, pose)
-        half_x, half_y = half[outline, 0], half[outline, 1]
-        xs, ys, passed = points[outline, 0], points[outline, 1], share[pair]
-        stack[0], pending, budget, lit = 0, 1, _NODES_A_RAY * (len(xs) + 8), 1
-        while pending and lit and budget:
-            pending -= 1
-            budget -= 1
-            node = stack[pending]
-            if box_outside(view, box, node, half_x, half_y, back):
-                continue
-            if count[node] == 0:
-                stack[pending], stack[pending + 1] = first[node], first[node] + 1
-                pending += 2
+        view = look(row(frame, 0), towards, across, row(frame, 3), ray, pose)
+        # Breadth first and with no branch, so that the processor overlaps the nodes' tests.
+        nodes[0], done, queued, found = 0, 0, 1, 0
+        while done < queued < budget:
+            node = nodes[done]
+            met, leaf = not box_outside(view, box, node, half_x, half_y, back), count[node] > 0
+            nodes[queued], nodes[queued + 1], leaves[found] = first[node], first[node] + 1, node
+            done, queued, found = done + 1, queued + 2 * (met & ~leaf), found + (met & leaf)
+        passed, lit, translucent = share[pair], True, False
+        for index in range(found):
+            node = leaves[index]
             for face in range(first[node], first[node] + count[node]):
-                a, b, c = corners(view, triangles, face)
+                a, b, c = corners(view, triangles, np.uint32(face))
                 if corners_outside(a, b, c, half_x, half_y, back):
                     continue
                 if opaque[face]:
-                    u, v, w, height = planes(a, b, c)
-                    lit = _cover(
-                        u, v, w, (height[0] - CLEARANCE, height[1], height[2]), xs, ys, passed
-                    )
+                    lit = _cover(planes(a, b, c), xs, ys, passed)
                 else:
-                    unsettled[pair] = True
-        unsettled[pair] = lit > 0 and (unsettled[pair] or pending > 0)
+                    translucent = True
+            if not lit:
+                break
+        unsettled[pair] = lit and (translucent or done < queued)
     return unsettled
 
 
 @kernel
-def _single(plane: Point) -> tuple[np.float32, np.float32, np.float32]:
-    return np.float32(plane[0]), np.float32(plane[1]), np.float32(plane[2])
+def _aligned(
+    frame: Array, ray: Point, points: Array, xs: Array, ys: Array
+) -> tuple[Point, Point, float, float]:
+    """Axes in the cell's plane towards the sun and across it, and the points' reach along each.
+
+    The points go into `xs` and `ys` in those axes, which keep the prism tight at a low sun.
+    """
+    r, u = row(frame, 1), row(frame, 2)
+    cos, sin = dot(r, ray) + 1e-30, dot(u, ray)
+    length = np.sqrt(cos * cos + sin * sin)
+    cos, sin = (cos / length, sin / length) if length > 0.0 else (1.0, 0.0)
+    half_x = half_y = np.float32(0.0)
+    for point in range(len(xs)):
+        xs[point] = cos * points[0, point] + sin * points[1, point]
+        ys[point] = cos * points[1, point] - sin * points[0, point]
+        half_x, half_y = max(half_x, abs(xs[point])), max(half_y, abs(ys[point]))
+    towards = (cos * r[0] + sin * u[0], cos * r[1] + sin * u[1], cos * r[2] + sin * u[2])
+    across = (cos * u[0] - sin * r[0], cos * u[1] - sin * r[1], cos * u[2] - sin * r[2])
+    return towards, across, half_x + 1e-7, half_y + 1e-7
 
 
 @kernel
-def _cover(u: Point, v: Point, w: Point, above: Point, xs: Array, ys: Array, passed: Array) -> int:
-    """Darken the points where all four planes are positive; nonzero if any point is still lit."""
-    a, b, c, d = _single(u), _single(v), _single(w), _single(above)
-    zero, lit = np.float32(0.0), False
+def _single(plane: Point, less: float) -> tuple[np.float32, np.float32, np.float32]:
+    return np.float32(plane[0] - less), np.float32(plane[1]), np.float32(plane[2])
+
+
+@kernel
+def _cover(
+    triangle: tuple[Point, Point, Point, Point], xs: Array, ys: Array, passed: Array
+) -> bool:
+    """Darken the points under a triangle, given by its `planes`; whether any is still lit."""
+    a, b, c = _single(triangle[0], 0.0), _single(triangle[1], 0.0), _single(triangle[2], 0.0)
+    d, zero, lit = _single(triangle[3], CLEARANCE), np.float32(0.0), np.int32(0)
     for point in range(len(xs)):
         x, y = xs[point], ys[point]
         inside = (a[0] + a[1] * x + a[2] * y >= zero) & (b[0] + b[1] * x + b[2] * y >= zero)
         inside &= (c[0] + c[1] * x + c[2] * y >= zero) & (d[0] + d[1] * x + d[2] * y > zero)
-        left = zero if inside else passed[point]
+        # A product and an integer sum, because Numba vectorises neither a choice nor a boolean.
+        left = passed[point] * np.float32(not inside)
         passed[point] = left
-        lit |= left > zero
-    return int(lit)
+        lit = np.int32(lit | np.int32(left > zero))
+    return lit != 0
