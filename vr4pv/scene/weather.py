@@ -44,10 +44,6 @@ class Weather(Section):
     """The air's temperature [°C] where the weather has none; by default 20."""
     wind_speed: NonNegative | None = None
     """The wind [m/s] where the weather has none; by default 1."""
-    ozone: Annotated[float, Field(gt=0, le=1)] | None = None
-    """The ozone column [atm-cm] where the weather has none; for the turbidity model."""
-    precipitable_water: Annotated[float, Field(gt=0, le=10)] | None = None
-    """Water vapour [cm] where the weather has none; for the turbidity model."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -15,7 +15,6 @@ from vr4pv.scene.schema import Scene
 from vr4pv.scene.weather import Weather
 
 _SAMPLES = {"greensboro": "723170TYA.CSV"}
-_CONSTANTS = {"temp_air", "wind_speed", "ozone", "precipitable_water"}
 
 
 def load_weather(scene: Scene) -> WeatherData | None:
@@ -71,7 +70,7 @@ def _options(scene: Scene, section: Weather) -> Options:
         units={str(key): unit for key, unit in section.units.items()},
         day_first=section.day_first,
         plane=None if tilt is None or azimuth is None else (tilt, azimuth),
-        constants=section.model_dump(include=_CONSTANTS, exclude_none=True),
+        constants=section.model_dump(include={"temp_air", "wind_speed"}, exclude_none=True),
     )
 
 

@@ -14,7 +14,8 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _LINES_SEARCHED = 300
 _LONGEST_LINE = 100_000
-_COMMENT = ("#", "//", "%", "!")
+_COMMENT = re.compile(r'[ \t"]*(#(?!N/?[AV]\b|[A-Z/0]+[!?])|//|%|!)').match  # but not #DIV/0!
+_LABEL = re.compile(r"(?!nan|inf|null|none)[^\W\d]{3}\D*", re.IGNORECASE).fullmatch
 _NUMBER = r"[-+−]?(?:\d[\d.,'’\xa0\u202f]*|[.,]\d+)(?:e[-+]?\d+)?\s?[°%]?"
 _CLOCK = r"\d{1,2}:\d\d[\d:.,]*\s?(?:[ap]\.?m\.?)?\s?(?:[a-z]{1,4})?\s?(?:[-+][\d:]+)?"
 _DATE = (
@@ -69,6 +70,11 @@ def find_layout(lines: list[str], source: str) -> Layout:
             f"the table has over {MAX_COLUMNS} columns", "Keep the ones that you need", source
         )
     top, names = _header(lines, [i for i in head if i < first], separator, width)
+    if not names:
+        # Lines such as "Latitude,52.1" may stand right above a table that has no header.
+        bare = (i for i in head if i >= first and not _LABEL(split(lines[i], separator)[0]))
+        top = first = next(bare, first)
+        width = max(_width(split(lines[first], separator)), 1)
     rows, skipped = _rows(lines, first, separator, width, lines[top:first])
     return Layout(separator, names, top, rows, skipped)
 
@@ -78,7 +84,7 @@ def _is_blank(line: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(_COMMENT)
+    return _COMMENT(line) is not None
 
 
 def _width(cells: list[str]) -> int:
@@ -88,7 +94,7 @@ def _width(cells: list[str]) -> int:
 def _is_row(line: str, separator: str) -> bool:
     if _is_comment(line):
         return False
-    cells = [cell for cell in split(line, separator)[:12] if cell]
+    cells = [cell for cell in split(line, separator) if cell][:12]
     values = sum(map(is_value, cells))
     if separator == SPACES:
         return 2 * values > len(cells)
@@ -115,15 +121,12 @@ def _first_row(lines: list[str], head: list[int], source: str) -> tuple[str, int
 
     def shape(run: list[int]) -> tuple[int, bool]:
         cells = [split(lines[i], separator) for i in run[:5]]
-        return max(map(_width, cells)), is_value(cells[-1][0])
+        return max(map(_width, cells)), any(is_value(row[0]) for row in cells)
 
     runs = [run for run in runs if run]
     largest = max(runs, key=lambda run: len(run) * min(shape(run)[0], 8))
     # A stray line of text may have cut the table in two.
-    run = next(run for run in runs if shape(run) == shape(largest))
-    # A line such as "Latitude,52.1" may stand right above a table that has no header.
-    labelled = [not is_value(split(lines[i], separator)[0]) for i in run[:10]]
-    return separator, run[0] if labelled[-1] else run[labelled.index(False)]
+    return separator, next(run[0] for run in runs if shape(run) == shape(largest))
 
 
 def _separator(sample: list[str]) -> str:
@@ -151,13 +154,20 @@ def _header(
     nearest = [(i, split(lines[i].lstrip("#%!/ "), separator)) for i in reversed(above[-4:])]
     for depth, (_, units) in enumerate(nearest[:2]):
         filled = [cell.strip("()[]") for cell in units if cell]
-        are_units = 3 * sum(bool(parse_unit(cell)) for cell in filled) >= max(len(filled), 1)
+        like_units = sum(cell == "-" or bool(parse_unit(cell)) for cell in filled)
+        are_units = 3 * like_units >= max(len(filled), 1)
         if are_units and depth + 1 < len(nearest):
             top, names = nearest[depth + 1]
-            if _width(names) >= max(width, 2) and not any(map(is_value, names + units)):
+            if (
+                len(names) >= width
+                and 2 * _width(names) > max(width, 2)
+                and not any(map(is_value, names + units))
+            ):
                 units = units + [""] * len(names)
                 pairs = zip(names, (unit.strip("()[]") for unit in units), strict=False)
-                return top, [f"{name} [{unit}]" if unit else name for name, unit in pairs]
+                return top, [
+                    f"{name} [{unit}]" if unit.strip("-") else name for name, unit in pairs
+                ]
     for top, names in nearest:
         worded = separator == SPACES and len(names) > width
         enough = _width(names) >= min(width, 2) and 2 * len(names) >= width

@@ -34,8 +34,8 @@ def decimal_mark(text: str, separator: str) -> str | None:
 
 def parse_numbers(cells: pd.Series, decimal: str) -> Array:
     """Numbers from text, with NaN for what is none."""
-    text = cells.astype(str).str.replace("−", "-").str.strip()
-    text = text.str.replace(r"[\s\xa0\u202f'’](?=\d{3}(?!\d))|^'|\s*[°%']$", "", regex=True)
+    text = cells.astype(str).str.normalize("NFKC").str.replace("−", "-").str.strip()
+    text = text.str.replace(r"[\s'’](?=\d{3}(?!\d))|^'|\s*[°%']$", "", regex=True)
     group = "." if decimal == "," else ","
     grouped = text.str.fullmatch(
         rf"[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{decimal}]\d*)?", na=False
@@ -45,4 +45,4 @@ def parse_numbers(cells: pd.Series, decimal: str) -> Array:
         text = text.str.replace(group, "")
     if decimal == ",":
         text = text.str.replace(",", ".")
-    return pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)

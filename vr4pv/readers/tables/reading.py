@@ -64,7 +64,8 @@ def build_table(
             f"({len(layout.skipped)} in all)."
         )
     # Only a file that stops within a line is cut off; in any other a short row is a mistake.
-    if len(body) > 20 and rows[-1] == len(lines) - 1 and counts[-1] < counts[-20:-1].min():
+    cut_off = len(body) > 20 and rows[-1] == len(lines) - 1 and counts[-1] < counts[-20:-1].min()
+    if cut_off:
         warnings.append(
             f"{source}, line {rows[-1] + 1}: the file is cut off in this row, which is left out."
         )
@@ -98,6 +99,7 @@ def build_table(
         preamble=lines[: layout.top],
         decimal=decimal,
         notes=warnings,
+        cut_off=bool(cut_off),
     )
 
 

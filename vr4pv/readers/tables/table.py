@@ -31,6 +31,8 @@ class Table:
     """The lines above the header."""
     decimal: str | None = "."
     notes: list[str] = field(default_factory=list)
+    cut_off: bool = False
+    """Whether the file stops within a row, which is left out."""
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, source: str) -> "Table":

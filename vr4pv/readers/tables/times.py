@@ -38,7 +38,9 @@ def read_times(
 ) -> pd.DatetimeIndex:
     """Each row's time; see `Table.times`."""
     if name is None and (seconds := _from_parts(table)) is not None:
-        return in_zone(table, to_index(seconds), zone)
+        clock = table.find(*_HOURS, *_CLOCKS, *_ZONES)
+        header = "" if clock is None else table.names[clock]
+        return _zoned(table, to_index(seconds), header, zone)
     column, clock = _time_columns(table, name)
     header = " ".join(table.names[i] for i in (column, clock) if i is not None and table.names)
     cells = table.columns[column]
@@ -51,9 +53,15 @@ def read_times(
         times = iso
     else:
         times = _from_text(table, column, clock, _order_in(header, day_first), key)
+    return _zoned(table, times.rename(None), header, zone)
+
+
+def _zoned(
+    table: "Table", times: pd.DatetimeIndex, header: str, zone: tzinfo | None
+) -> pd.DatetimeIndex:
     if times.tz is None and (stated := zone_in_header(header)):
         times = in_zone(table, times, stated)
-    return in_zone(table, times.rename(None), zone)
+    return in_zone(table, times, zone)
 
 
 def to_index(seconds: Array) -> pd.DatetimeIndex:
@@ -141,10 +149,12 @@ def _from_numbers(table: "Table", column: int, clock: int | None) -> pd.Datetime
         if np.median(np.abs(np.diff(seconds)) if len(seconds) > 1 else 60) >= 59:
             seconds = np.round(seconds)
         return to_index(seconds + (0 if clock is None else _clock_seconds(table, clock)[0]))
-    digits = pd.Series(values).map("{:.0f}".format)
-    layout = {10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}.get(len(digits[0]))
-    if layout and digits[0].startswith(("19", "20")):
-        times = pd.to_datetime(digits, format=layout, errors="coerce")
+    first = f"{values[0]:.0f}"
+    layout = {10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}.get(len(first))
+    if layout and first.startswith(("19", "20")):
+        times = pd.to_datetime(
+            pd.Series(values).map("{:.0f}".format), format=layout, errors="coerce"
+        )
         if times.notna().all():
             return pd.DatetimeIndex(times).as_unit("us")
     for per_second in (1, 1e3, 1e6, 1e9):
@@ -162,7 +172,9 @@ def _from_iso(cells: pd.Series) -> pd.DatetimeIndex | None:
         times = pd.DatetimeIndex(pd.to_datetime(cells, format="ISO8601", cache=False))
     except (ValueError, TypeError):
         return None
-    return None if times.hasnans else times.as_unit("us")
+    if times.hasnans or times.min().year < 1701 or times.max().year > 2238:
+        return None
+    return times.as_unit("us")
 
 
 def _from_text(

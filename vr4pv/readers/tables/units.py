@@ -83,13 +83,14 @@ def readings(name: str) -> dict[str, str]:
 
     "Wind speed (km/h)" and "wind_speed_kmh" both answer to "windspeed".
     """
+    name = unicodedata.normalize("NFKC", name.replace("º", "°"))
     notes = _BRACKETS.findall(name)
     unit = next((note for note in notes if parse_unit(note)), "")
     bare = _BRACKETS.sub(" ", name).strip()
     found = {plain(name): unit, plain(bare): unit or (notes[-1] if notes else "")}
     if unit:
         found.setdefault(plain(name.replace(unit, "") if len(unit) > 2 else bare), unit)
-    for gap in re.finditer(r"\s+in\s+|\s*[/,]\s*|[\s_]+", bare):
+    for gap in re.finditer(r"(?i)\s+in\s+|\s*[/,]\s*|[\s_]+", bare):
         if parse_unit(tail := bare[gap.end() :]):
             found[plain(name)] = unit or tail
             found.setdefault(plain(bare[: gap.start()]), unit or tail)

@@ -14,7 +14,7 @@ TO_MIDDLE = {"start": 0.5, "middle": 0.0, "instant": 0.0, "end": -0.5}
 
 _LEAST_LAG = 20 * 60
 _LEAST_EXCESS = 2e-4
-"""The share of the light that must be impossible before a cause is looked for."""
+"""The share of the light that must be impossible before the clock is doubted."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,18 @@ def lag(light: Array, sun: Daylight) -> float | None:
 
 
 def likely_stamps(light: Array, sun: Daylight, step: pd.Timedelta) -> Stamps | None:
-    """The stamps that fit, given the sun at the rows' times; None if the light does not tell."""
+    """The stamps that fit best, given the sun at the rows' times; None if none fits."""
+    known = ~np.isnan(light)
+    light, sun = np.maximum(light[known], 0), take(sun, known)
     if len(light) * step < pd.Timedelta(hours=20) or (late := lag(light, sun)) is None:
         return None
-    steps = late / step.total_seconds()
-    return next((s for s in ("start", "middle", "end") if abs(steps + TO_MIDDLE[s]) < 0.25), None)
+    seconds = step.total_seconds()
+    choices: list[Stamps] = ["start", "middle", "end"]
+    for stamps in sorted(choices, key=lambda s: abs(late + TO_MIDDLE[s] * seconds)):
+        later = TO_MIDDLE[stamps] * seconds
+        if abs(late + later) < seconds / 2 and _excess(light, sun, True, later) < _LEAST_EXCESS:
+            return stamps
+    return None
 
 
 def check_light(frame: pd.DataFrame, sun: Daylight, claim: Claim) -> list[str]:
@@ -130,13 +137,14 @@ def _excess(light: Array, sun: Daylight, level: bool, later: float = 0.0) -> flo
 
 def _check_time(light: Array, sun: Daylight, level: bool, claim: Claim) -> str | None:
     excess = _excess(light, sun, level)
-    if excess < _LEAST_EXCESS:
+    # Over a season the clouds even out, and a lag is evidence by itself. Over less it is not.
+    season = level and len(light) * claim.step > pd.Timedelta(days=90)
+    if excess < _LEAST_EXCESS and not season:
         return None
-    late = lag(light, sun)
-    if level and (summer_time := _check_summer_time(light, sun)):
+    if excess >= _LEAST_EXCESS and level and (summer_time := _check_summer_time(light, sun)):
         return summer_time
-    shifted = late and abs(late) > _LEAST_LAG and _excess(light, sun, level, -late) < excess / 2
-    if late and shifted:
+    late = lag(light, sun) or 0.0
+    if abs(late) > _LEAST_LAG and _excess(light, sun, level, -late) <= excess / 2:
         amount = f"{abs(late) / 3600:.1f} h" if abs(late) > 3000 else f"{abs(late) / 60:.0f} min"
         side = "after" if late > 0 else "before"
         return f"The weather's light comes about {amount} {side} the sun. {_cause(late, claim)}."

@@ -24,6 +24,7 @@ class Quantity(NamedTuple):
 
 
 _NOT_LIGHT = (
+    r"visib|speed|accura|"
     r"accum|clear|uv|\bpar\b|illum|\blux|infra|long.?wave|\bir\b|net|reflect|upwell|extra|\btoa\b"
     r"|temp|flag|source|uncert|std|\bmax|\bmin|\bqc"
 )
@@ -34,7 +35,7 @@ _QUANTITIES = {
         "ghi, gh, global, global horizontal, global horizontal irradiance, global radiation,"
         "global irradiance, globhor, shortwave radiation, shortwave radiation sum,"
         "allsky sfc sw dwn, globalstrahlung, globale straling",
-        r"\bghi\b|global|horiz|irradia|solar ?rad|insolation|radiation|pyrano|strahlung|\bslr",
+        r"\bghi\b|global|horiz(ontal)?\b|radia[nt]|solar ?rad|insolation|pyrano|strahlung|\bslr",
         rf"{_NOT_LIGHT}|{_TILTED}|diff|direct|beam|normal|\bd[nh]i\b",
     ),
     "dni": Quantity(
@@ -160,7 +161,7 @@ def _values(
     values[(values <= -99) | np.isin(values, codes)] = np.nan
     written = options.units.get(key) or table.unit(column)
     wanted = parse_unit(_QUANTITIES[key].unit)
-    given = None if written == "h" else parse_unit(written)  # PVGIS's G(h) is "horizontal"
+    given = None if written.lower() == "h" else parse_unit(written)  # PVGIS's G(h) is "horizontal"
     assert wanted is not None
     label = f"column '{table.names[column]}'"
     mend = f'Give its unit, as weather.units = {{ {key} = "{_QUANTITIES[key].unit}" }}'

@@ -31,12 +31,12 @@ def is_weather(path: Path) -> bool:
         return False
 
 
-def describe_weather(path: Path) -> dict[str, Any]:
+def describe_weather(path: Path, day_first: bool | None = None) -> dict[str, Any]:
     """A file's format, place, period, stamps, light and gaps, as JSON's types.
 
     What the file leaves open is None, and `needs` lists the scene's keys that must supply it.
     """
-    source = read_source(table_text(path), str(path), Options())
+    source = read_source(table_text(path), str(path), Options(day_first=day_first))
     placed = source.place.latitude is not None and source.place.longitude is not None
     weather = from_source(source, Options(needs_position=False, lenient=True))
     zoned = source.times.tz is not None or weather.synthetic

@@ -31,12 +31,13 @@ _JSON_FORMATS: dict[str, Reader] = {
 }
 _TEXT_FORMATS: dict[str, Reader] = {
     r'(?ims)^"?LOCATION\W.*^"?DATA PERIODS': read_epw,
-    r"(?i)Date ?\(MM/DD/YYYY\)\W+Time ?\(HH:MM\)\W+ETR": read_tmy3,
+    r"(?im)^(?=.*\bMM/DD/YYYY\b)(?=.*\bETRN?\b)(?=.*\bGHI\b)": read_tmy3,
     r"(?i)-BEGIN HEADER-": read_nasa_csv,
     r"(?i)\butc_offset_seconds\b": read_open_meteo_csv,
-    r"(?im)^\W*time\b.*\bGb?\([hi]\)": read_pvgis_csv,
+    r"(?im)^(?=.*\btime\b)(?=.*\bGb? ?\([hi]\))": read_pvgis_csv,
     r"(?i)\bSTN\W+YYYYMMDD\b": read_knmi,
-    r"(?im)^(?=.*\blat(itude)?\b)(?=.*\b(time ?zone|tz)\b).*\n+.*\n+(?=.*\b(year|yr)\b)": read_sam,
+    r"(?im)^(?=.*\blat(itude)?\b)(?=.*\b(time ?zone|tz)\b)"
+    r".*\n\W*\w.*\n[\s,;]*(?=.*\b(year|yr)\b)": read_sam,
     TMY2_HEADER.pattern.replace("^", "(?m)^", 1): read_tmy2,
     SURFRAD_HEADER.pattern.replace("^", "(?m)^", 1): read_surfrad,
 }
@@ -50,7 +51,7 @@ def is_json(text: str) -> bool:
 def known_reader(text: str) -> Reader | None:
     """The reader of the format that a text is in; None for a plain table, or for no weather."""
     formats = _JSON_FORMATS if is_json(text) else _TEXT_FORMATS
-    head = text[:HEAD]
+    head = text[:HEAD].replace("（", "(").replace("）", ")")
     return next((reader for mark, reader in formats.items() if re.search(mark, head)), None)
 
 

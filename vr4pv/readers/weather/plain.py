@@ -1,5 +1,7 @@
 """Tables of no known format: loggers' files, MIDC's, spreadsheets and pandas frames."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -50,8 +52,13 @@ def monthly_source(format: str, table: Table, place: Place) -> Source:
 
 
 def _source(table: Table, options: Options, place: Place) -> Source:
-    if table.has("month") and not table.has("day", "dy", "dd", "time", "date", "timestamp"):
-        return monthly_source("monthly table", table, place)
+    if table.has("month") and not table.has("date", "timestamp") and "time" not in options.columns:
+        if not table.has("day", "dy", "dd", "time"):
+            return monthly_source("monthly table", table, place)
+        if table.has("hour", "hr") and not table.has("year", "yr", "yyyy", "time"):
+            year = pd.Series(np.full(len(table), 2020 if len(table) % 366 == 0 else TYPICAL_YEAR))
+            table = replace(table, names=[*table.names, "year"], columns=[*table.columns, year])
+            return Source("table", table, times_of(table, options), place, typical=True)
     times = times_of(table, options)
     days = np.diff(np.sort(times.tz_localize(None).to_numpy())) / np.timedelta64(1, "D")
     if days.size and 28 <= days.min() <= 31 and options.stamps != "instant":
@@ -62,5 +69,5 @@ def _source(table: Table, options: Options, place: Place) -> Source:
         stamps = (
             "end" if table.has("period end") else "start" if table.has("period start") else None
         )
-    midc = any(name in ABBREVIATIONS for name in table.names) and table.has("DOY", "DATE")
+    midc = any(name.upper() in ABBREVIATIONS for name in table.names) and table.has("DOY", "DATE")
     return Source("MIDC" if midc else "table", table, times, place, stamps)

@@ -40,6 +40,8 @@ def from_source(source: Source, options: Options) -> WeatherData:
     if step is None and not source.monthly:
         notes.append("The weather has one row, which is taken to last an hour.")
     step = step or HOUR
+    if source.typical and not source.monthly:
+        _check_whole_year(source, step, notes)
     means = source.monthly or (
         abs(step - timeline.DAY) <= HOUR and (source.stamps or options.stamps) != "instant"
     )
@@ -73,6 +75,19 @@ def from_source(source: Source, options: Options) -> WeatherData:
     with at(source.table.source):
         weather = _complete(weather, source, options, notes)
     return replace(weather, warnings=(*source.table.warnings, *notes))
+
+
+def _check_whole_year(source: Source, step: pd.Timedelta, notes: list[str]) -> None:
+    days = len(source.table) * step / timeline.DAY
+    found = f"stops after {days:.4g} days of its year"
+    if source.table.cut_off:
+        raise InputError(
+            f"the file is cut off: it {found}",
+            "Copy or download it again",
+            source.table.place(len(source.table) - 1),
+        )
+    if days < 360 and (source.times[0].month, source.times[0].day) == (1, 1):
+        notes.append(f"The weather {found}: the file may be cut off.")
 
 
 def _place(
@@ -154,16 +169,18 @@ def _stamps(
         return source.stamps
     if options.stamps is not None:
         return options.stamps
-    if step <= pd.Timedelta(minutes=1):
-        return "instant"  # half a minute changes no answer
     stamps: Stamps | None = None
-    if step >= HOUR / 2 and "ghi" in frame and (sun := _sun(frame, step.total_seconds(), place)):
+    if step <= pd.Timedelta(minutes=1):
+        stamps, reason = "instant", "since the rows are so close"
+    elif step >= HOUR / 2 and "ghi" in frame and (sun := _sun(frame, step.total_seconds(), place)):
         stamps = checks.likely_stamps(frame["ghi"].to_numpy(), sun, step)
-    reason = "which fits the sun best" if stamps else "as most loggers write them"
-    stamps = stamps or "end"
+        reason = "which fits the sun best"
+    if stamps is None:
+        stamps, reason = "end", "as most loggers write them"
+    meaning = f"the {stamps} of each {timeline.describe_step(step)} interval"
     notes.append(
-        f"The weather's times are taken as the {stamps} of each {timeline.describe_step(step)} "
-        f'interval, {reason}. Set weather.stamps to "start", "middle", "end" or "instant".'
+        f"The weather's times are taken as {'instants' if stamps == 'instant' else meaning}, "
+        f'{reason}. Set weather.stamps to "start", "middle", "end" or "instant".'
     )
     return stamps
 

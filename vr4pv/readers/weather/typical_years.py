@@ -34,7 +34,9 @@ _TMY2_FIELDS = {
     "wind_direction": (90, 3, 1), "wind_speed": (95, 3, 0.1),
     "precipitable_water": (123, 3, 0.1),
 }  # fmt: skip
-_TMY3_COLUMNS = re.compile(r"(?i)\s*(date|time|ghi|dni|dhi|dry-bulb|wdir|wspd|pwat|alb)\s*\(").match
+_TMY3_COLUMNS = re.compile(
+    r"(?i)(date|time|ghi|dni|dhi|dry|wdir|wspd|pwat|alb)(?!.*(sou|unc))"
+).match
 
 
 def read_epw(text: str, name: str, options: Options) -> Source:
