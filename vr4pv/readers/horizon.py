@@ -59,7 +59,7 @@ def read_horizon(path: Path, azimuth_zero: str | None = None) -> Trace:
             azimuth < 0.0,
             azimuth,
             "an azimuth of {} is negative, so the zero may be north or south",
-            'Set azimuth_zero = "north" or "south" under [horizon], or give --azimuth-zero',
+            'Set azimuth_zero = "north" or "south" under [horizon]',
         )
     if np.ptp(azimuth) == 0.0:
         raise InputError(

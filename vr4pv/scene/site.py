@@ -2,9 +2,9 @@
 
 import re
 from datetime import date, datetime, timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from vr4pv.scene.section import File, Section, Share
 
@@ -92,9 +92,21 @@ def _seconds(text: str) -> float:
 class Horizon(Section):
     """Far hills and trees that hide part of the sky."""
 
-    file: File
-    """Azimuth, altitude pairs in the order traced."""
+    file: File | None = None
+    """Azimuth, altitude pairs in the order traced; or a PVGIS, `.hor` or SunEye file."""
+    download: Literal["pvgis"] | None = None
+    """Fetch the terrain's horizon at the site once, and keep it."""
     azimuth_zero: Literal["north", "south"] | None = None
     """Needed where the file has negative azimuths and its format does not say."""
     kind: Literal["skyline", "window"] | None = None
     """A window is the outline of the only sky seen; by default the trace's shape decides."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.one_of("file", "download")
+        return self
+
+    @property
+    def source(self) -> str:
+        """Where it comes from, for a message."""
+        return self.file.name if self.file else "PVGIS"

@@ -10,6 +10,7 @@ from vr4pv.arrays import Array, Rows, take
 from vr4pv.errors import InputError
 from vr4pv.geometry.frames import direction
 from vr4pv.readers.weather.data import WeatherData
+from vr4pv.readers.weather.gaps import DEFAULTS
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.steps import HOUR, Steps, plan_steps, row_seconds
 from vr4pv.simulation.weather import scene_zone
@@ -27,7 +28,6 @@ _LIGHT = ("ghi", "dni", "dhi")
 _AIR = ("temp_air", "wind_speed", "wind_direction", "albedo", "ozone", "precipitable_water")
 _LONGEST_SLICE = 300.0
 """[s] Short enough to place a sunrise within a row."""
-_CLEAR_AIR = {"temp_air": 20.0, "wind_speed": 1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,22 @@ class Climate:
     temp_air: Array
     wind_speed: Array
     wind_direction: Array | None
-    latitude: float
-    longitude: float
-    elevation: float
+    observer: Observer
+    """Gives the sun at any other moment."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def latitude(self) -> float:
+        return self.observer.latitude
+
+    @property
+    def longitude(self) -> float:
+        return self.observer.longitude
+
+    @property
+    def elevation(self) -> float:
+        """Metres above the sea."""
+        return self.observer.elevation
 
 
 def build_climate(
@@ -87,9 +99,7 @@ def build_climate(
         temp_air=columns["temp_air"],
         wind_speed=columns["wind_speed"],
         wind_direction=columns.get("wind_direction"),
-        latitude=site.observer.latitude,
-        longitude=site.observer.longitude,
-        elevation=site.observer.elevation,
+        observer=site.observer,
         warnings=steps.warnings,
     )
 
@@ -168,9 +178,13 @@ def _cloudless(site: _Site, steps: Steps) -> tuple[Steps, Columns, Atmosphere]:
         overlap = Overlap(slices, steps.edges)
         columns = {name: overlap.mean(values) for name, values in light.items()}
         columns["dni"] = _level_beam(overlap.mean(light["dni"] * sliced_air.cos_zenith), air)
-    columns |= {name: np.full(len(steps.seconds), value) for name, value in _CLEAR_AIR.items()}
-    note = "Under the clear sky the air is at {temp_air:g} °C and the wind {wind_speed:g} m/s."
-    return replace(steps, warnings=(*steps.warnings, note.format(**_CLEAR_AIR))), columns, air
+    notes = list(steps.warnings)
+    for name, (usual, unit) in DEFAULTS.items():
+        given = getattr(site.scene.weather, name, None)
+        columns[name] = np.full(len(steps.seconds), usual if given is None else given)
+        if given is None:
+            notes.append(f"The clear sky has no weather.{name}, so {usual:g} {unit} is taken.")
+    return replace(steps, warnings=tuple(notes)), columns, air
 
 
 def _level_beam(beam_on_level: Array, air: Atmosphere) -> Array:

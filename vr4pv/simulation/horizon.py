@@ -1,6 +1,8 @@
 """The scene's horizon, from its file to a mask of the sky."""
 
-from vr4pv.errors import at
+from pathlib import Path
+
+from vr4pv.errors import InputError, at
 from vr4pv.readers.horizon import read_horizon
 from vr4pv.scene.schema import Scene
 from vr4pv.sky.horizon import HorizonMask
@@ -11,10 +13,10 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
     """The sky that `[horizon]` leaves visible; None without that table."""
     if (horizon := scene.horizon) is None:
         return None
-    with at(scene.where("horizon", "file")):
-        trace = read_horizon(horizon.file, horizon.azimuth_zero)
+    with at(scene.where("horizon", "file" if horizon.file else "download")):
+        trace = read_horizon(horizon.file or _download(scene), horizon.azimuth_zero)
     line = outline(trace.azimuth, trace.altitude, horizon.kind)
-    notes, name = list(trace.warnings), horizon.file.name
+    notes, name = list(trace.warnings), horizon.source
     if line.window and horizon.kind is None:
         notes.append(
             f"{name} closes on itself without going round the observer, so it is read as a window: "
@@ -26,3 +28,15 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
             f"{line.untraced[1]:.0f}°: the sky is open there."
         )
     return HorizonMask.of(line, tuple(notes))
+
+
+def _download(scene: Scene) -> Path:
+    from vr4pv.readers.weather.download import pvgis_horizon
+
+    latitude, longitude = scene.site.latitude, scene.site.longitude
+    if latitude is None or longitude is None:
+        raise InputError(
+            "the terrain's horizon needs the site's own position, not a weather station's",
+            "Set site.latitude and site.longitude",
+        )
+    return pvgis_horizon(latitude, longitude)

@@ -88,11 +88,15 @@ def _under_a_clear_sky(
         start, end = (datetime(_CLEAR_SKY_YEAR + i, 1, 1, tzinfo=zone) for i in (0, 1))
     first, last = start.timestamp(), end.timestamp()
     steps = _evenly(scene, first, last, scene.period.seconds or HOUR)
-    note = (
-        f"The clear sky runs from {_span(first, last, zone)}. "
-        "Give period.start and period.end to choose another time."
-    )
-    return steps if whole else replace(steps, warnings=(note,))
+    notes = []
+    if not whole:
+        notes.append(
+            f"The clear sky runs from {_span(first, last, zone)}. "
+            "Give period.start and period.end to choose another time."
+        )
+    if scene.site.timezone is None and not (scene.period.start and scene.period.start.tzinfo):
+        notes.append("The site has no timezone, so times are in UTC. Set site.timezone.")
+    return replace(steps, warnings=tuple(notes))
 
 
 def _evenly(scene: Scene, start: float, end: float, step: float) -> Steps:

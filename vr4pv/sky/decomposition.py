@@ -63,8 +63,13 @@ def from_plane(poa_global: Array, normal: Array, air: Atmosphere, sky: str) -> C
     The turbidity model sets their proportions.
     """
     ghi, dni, dhi = turbidity.from_plane(poa_global, normal, air)
-    for _ in range(4):
+    # The beam must not run away on a plane that does not feel it.
+    most = np.minimum(1.25 * dni, air.dni_extra)
+    for _ in range(16):
         modelled = np.sum(SKIES[sky](ghi, dni, dhi, air).on_planes(normal[None]), axis=0)[:, 0]
+        if np.allclose(modelled, poa_global, rtol=0.0, atol=0.01):
+            break
         scale = np.divide(poa_global, modelled, out=np.ones_like(ghi), where=modelled > 1e-6)
-        ghi, dni, dhi = scale * ghi, scale * dni, scale * dhi
+        dni, dhi = np.minimum(scale * dni, most), scale * dhi
+        ghi = dni * air.cos_zenith + dhi
     return ghi, dni, dhi

@@ -15,7 +15,8 @@ BAND = 6.5
 
 _COLUMNS, _ROWS = 360 * PER_DEGREE, 90 * PER_DEGREE
 _SEGMENTS_AT_ONCE = 2000
-_PLANES_AT_ONCE = 32
+_PLANES_AT_ONCE = 8
+_PATCH = 2 * PER_DEGREE
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +72,16 @@ class HorizonMask:
     @cached_property
     def _patches(self) -> tuple[Array, Array]:
         """Directions `[3, patch]`, and solid angles `[patch, 4]`: dome and band, seen and whole."""
-        seen = self.coarse(2)
-        altitude, azimuth = np.meshgrid(
-            np.arange(0.25, 90, 0.5), np.arange(0.5, 360), indexing="ij"
-        )
-        dome = np.cos(np.radians(altitude))
-        band = dome * (altitude < BAND)
-        weights = np.stack([dome * seen, band * seen, dome, band], axis=-1)
-        return direction(azimuth, altitude).reshape(-1, 3).T.copy(), weights.reshape(-1, 4)
+        top = round(BAND * PER_DEGREE)
+        rows = np.append(np.arange(0, top, top // 4), np.arange(top, _ROWS, _PATCH))
+        middles = (rows + np.append(rows[1:], _ROWS)) / 2.0 / PER_DEGREE
+        size = np.cos(np.radians((np.arange(_ROWS) + 0.5) / PER_DEGREE))[:, None]
+        share = self.table.reshape(_ROWS, -1, _PATCH).mean(axis=2)
+        seen, whole = (np.add.reduceat(size * part, rows) for part in (share, np.ones_like(share)))
+        band = (rows < top)[:, None]
+        weights = np.stack([seen, band * seen, whole, band * whole], axis=-1).reshape(-1, 4)
+        azimuths = np.arange(_PATCH / 2, _COLUMNS, _PATCH) / PER_DEGREE
+        return direction(azimuths, middles[:, None]).reshape(-1, 3).T.copy(), weights
 
 
 def _add_crossings(winding: np.ndarray, x: Array, y: Array) -> None:

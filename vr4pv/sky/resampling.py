@@ -91,31 +91,25 @@ _LIMITS = {
 def clear_sky_index(light: Mapping[str, Array], slices: Slices, clear_sky: ClearSky) -> Light:
     """The ratio to a clear sky, interpolated; then each interval is scaled to its own energy."""
     clear, air = clear_sky(slices.seconds)
-    day = (air.solar_elevation > 0.0).reshape(-1, slices.count)
-    lit = day.any(axis=1)
-    if not lit.any():
-        return {name: np.repeat(values, slices.count) for name, values in light.items()}
     if slices.instant:
-        at_rows, row_air = clear_sky(slices.rows)
-        lit, knots = lit & (row_air.solar_elevation > 0.0), slices.rows
-    else:
-        knots = (slices.seconds.reshape(day.shape) * day).sum(1) / np.maximum(day.sum(1), 1)
+        at_rows = clear_sky(slices.rows)[0]
+        return {name: _through(slices, light[name], at_rows[name], clear[name]) for name in light}
+    day = (air.solar_elevation > 0.0).reshape(-1, slices.count)
+    if not (lit := day.any(axis=1)).any():
+        return {name: np.repeat(values, slices.count) for name, values in light.items()}
+    knots = (slices.seconds.reshape(day.shape) * day).sum(axis=1)[lit] / day.sum(axis=1)[lit]
 
     sliced: Light = {}
     # GHI comes last and takes its shape from the other two, so that the three still add up.
     for name in sorted(light):
         values, limits = light[name], _LIMITS[name]
         reference = (clear[name].reshape(day.shape) + limits.floor) * day
-        usual = at_rows[name] + limits.floor if slices.instant else reference.mean(axis=1)
-        index = values[lit] / usual[lit]
-        if slices.instant:
-            shaped = _between(slices, knots[lit], index) * reference
-            sliced[name] = np.where(day, shaped, (values * ~lit)[:, None]).ravel()
-            continue
+        usual = reference.mean(axis=1)
         if name == "ghi" and {"dni", "dhi"} <= sliced.keys():
             shape = (sliced["dni"] * air.cos_zenith + sliced["dhi"]).reshape(day.shape) * day
         else:
-            shape = _between(slices, knots[lit], np.minimum(index, limits.index)) * reference
+            index = np.minimum(values[lit] / usual[lit], limits.index)
+            shape = np.interp(slices.seconds, knots, index).reshape(day.shape) * reference
         # Twilight does not fit into a row's few sunlit minutes: what is left lies evenly on it.
         room = usual * max(2.0, limits.index) + limits.excess * day.mean(axis=1)
         mean = shape.mean(axis=1)
@@ -125,10 +119,11 @@ def clear_sky_index(light: Mapping[str, Array], slices: Slices, clear_sky: Clear
     return sliced
 
 
-def _between(slices: Slices, knots: Array, index: Array) -> Array:
-    if not len(knots):
-        return np.zeros((len(slices.rows), slices.count))
-    return np.interp(slices.seconds, knots, index).reshape(-1, slices.count)
+def _through(slices: Slices, values: Array, clear_at_rows: Array, clear: Array) -> Array:
+    """A curve through instants. Each one's index weighs as its clear sky, so dusk upsets nothing."""
+    usual = slices.interpolate(clear_at_rows)
+    bend = np.divide(clear, usual, out=np.ones_like(usual), where=usual > 1e-6)
+    return slices.interpolate(values) * np.minimum(bend, 10.0)
 
 
 RESAMPLINGS = {"clear-sky": clear_sky_index, "moving-average": moving_average}

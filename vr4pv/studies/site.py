@@ -1,0 +1,188 @@
+"""The site survey: what a plane gets at a place, behind its horizon, and which plane is best."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.errors import InputError
+from vr4pv.output.atomic import replacing_files
+from vr4pv.output.sam import sam_losses
+from vr4pv.output.site_page import site_page
+from vr4pv.output.site_tables import as_json
+from vr4pv.output.tables import write_csv
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.climate import Climate, build_climate
+from vr4pv.simulation.horizon import load_horizon
+from vr4pv.simulation.weather import load_weather
+from vr4pv.sky.almanac import almanac
+from vr4pv.sky.horizon import HorizonMask
+from vr4pv.sky.sun import DAY
+from vr4pv.studies.site_planes import AZIMUTHS, TILTS, Plane, Planes, Shading, normals
+
+_PARTS = ("poa_direct", "poa_sky_diffuse", "poa_reflected")
+
+
+@dataclass(frozen=True, eq=False)
+class SiteSurvey:
+    """Irradiation is in kWh/m², summed over the whole period."""
+
+    summary: dict[str, Any]
+    """What `vr4pv site --json` prints."""
+    orientations: pd.DataFrame
+    """Irradiation behind the horizon, by tilt (rows) and azimuth (columns)."""
+    days: pd.DataFrame
+    """Sunrise, sunset, day length, declination and extraterrestrial irradiation, by date."""
+    climate: Climate
+    horizon: HorizonMask | None
+
+    def write(self, folder: Path) -> None:
+        """`site.html`, `site.json`, three tables, and with a horizon SAM's losses."""
+        plane = self.summary["plane"]
+        with replacing_files(
+            folder, [path.name for path in folder.glob("sam_loss_*.csv")]
+        ) as draft:
+            page = site_page(self.summary, self.orientations, self.days, self.climate, self.horizon)
+            (draft / "site.html").write_text(page, encoding="utf-8")
+            (draft / "site.json").write_text(as_json(self.summary), encoding="utf-8")
+            write_csv(pd.json_normalize(self.summary["months"]), draft / "months.csv")
+            write_csv(self.days, draft / "days.csv")
+            long = self.orientations.stack().rename("irradiation_kwh_m2").round(3).reset_index()
+            write_csv(long, draft / "orientations.csv")
+            if self.horizon:
+                normal = normals(plane["tilt"], plane["azimuth"])
+                for name, losses in sam_losses(self.climate, self.horizon, normal).items():
+                    np.savetxt(draft / f"sam_loss_{name}.csv", losses, "%.5g", ",")
+
+
+def survey_site(
+    scene: Scene, plane: tuple[float, float] | None = None, shading: Shading = "parts"
+) -> SiteSurvey:
+    """Survey a scene's site, for a plane of this tilt and azimuth [°] or else the best.
+
+    The scene's objects and cells play no part.
+    """
+    horizon = load_horizon(scene)
+    weather = load_weather(scene)
+    climate = build_climate(scene, weather)
+    in_the_open = Planes(climate, None, shading)
+    shaded = Planes(climate, horizon, shading) if horizon else in_the_open
+    open_map = in_the_open.survey()
+    if not open_map.any():
+        raise InputError(
+            "the weather has no light in the period",
+            "Check its irradiance, or choose another period",
+            scene.where("weather"),
+        )
+    shaded_map = shaded.survey() if horizon else open_map
+    optimum = shaded.best(shaded_map)
+    open_optimum = in_the_open.best(open_map) if horizon else optimum
+    tilt, azimuth = plane or optimum[:2]
+    normal = normals(tilt, azimuth)
+    seen, unshaded = shaded.irradiation(normal)[..., 0], in_the_open.irradiation(normal)[..., 0]
+
+    days, month_of = _days(climate), climate.time.month.to_numpy() - 1
+    ghi = np.bincount(month_of, climate.sky.ghi * climate.duration / 3.6e6, 12)
+    months = [
+        {
+            "month": int(month) + 1,
+            **_light(ghi[month], seen[:, month], unshaded[:, month]),
+            "optimum": _plane(shaded.best(shaded_map, month)) if shaded_map[month].any() else None,
+            **_month_of_days(days[days["date"].str[5:7] == f"{month + 1:02}"]),
+        }
+        for month in np.unique(month_of)
+    ]
+    length = float(climate.duration.sum() / DAY)
+    notes = [*(weather.warnings if weather else ()), *climate.warnings]
+    notes += horizon.warnings if horizon else ()
+    if not 364.0 <= length <= 367.0:
+        notes.append(
+            f"The weather covers {length:,.4g} days, not one year. Irradiation is the sum over all "
+            "of them, and the best plane is the best for those days."
+        )
+    total = float(seen.sum())
+    summary = {
+        "site": {
+            "latitude": climate.latitude,
+            "longitude": climate.longitude,
+            "elevation": climate.elevation,
+            "timezone": str(climate.time.tz),
+        },
+        "period": {"start": _edge(climate, 0), "end": _edge(climate, -1), "days": round(length, 3)},
+        "horizon": scene.horizon and scene.horizon.source,
+        "models": {"sun": scene.physics.sun, "sky": scene.physics.sky, "shading": shading},
+        "optimum": _plane(optimum),
+        "optimum_open": _plane(open_optimum),
+        "plane": _plane(Plane(tilt, azimuth, total)),
+        "total": _light(ghi.sum(), seen.sum(axis=1), unshaded.sum(axis=1)),
+        "share_of_best_open": round(total / open_optimum.irradiation_kwh_m2, 5),
+        "sky_seen": round(float(horizon.shares(normal)[0][0]), 5) if horizon else 1.0,
+        "months": months,
+        "warnings": notes,
+    }
+    orientations = pd.DataFrame(
+        shaded_map.sum(axis=0), pd.Index(TILTS, name="tilt"), pd.Index(AZIMUTHS, name="azimuth")
+    )
+    return SiteSurvey(summary, orientations, days, climate, horizon)
+
+
+def _plane(plane: Plane) -> dict[str, float]:
+    return {key: round(float(value), 4) for key, value in plane._asdict().items()}
+
+
+def _light(ghi: float, seen: Array, unshaded: Array) -> dict[str, Any]:
+    def parts(values: Array) -> dict[str, float]:
+        named = dict(zip(_PARTS, values, strict=True), poa_global=values.sum())
+        return {f"{name}_kwh_m2": round(float(value), 4) for name, value in named.items()}
+
+    access = round(float(seen.sum() / unshaded.sum()), 5) if unshaded.sum() > 0.0 else None
+    return {
+        "ghi_kwh_m2": round(float(ghi), 4),
+        "open": parts(unshaded),
+        "shaded": parts(seen),
+        "solar_access": access,
+    }
+
+
+def _edge(climate: Climate, step: int) -> str:
+    """The start of the first step, or the end of the last."""
+    half = climate.duration[step] / 2.0 * (1 if step else -1)
+    return datetime.fromtimestamp(climate.seconds[step] + half, climate.time.tz).isoformat()
+
+
+def _days(climate: Climate) -> pd.DataFrame:
+    """The almanac of the year that holds the middle of the period."""
+    zone, year = climate.time.tz, climate.time[len(climate.time) // 2].year
+    dates = pd.date_range(f"{year}-01-01 12:00", f"{year}-12-31 12:00", freq="D")
+    sky = almanac(climate.observer, dates.tz_localize(zone).as_unit("s").asi8.astype(float))
+    times = {
+        name: pd.to_datetime(np.round(getattr(sky, name)), unit="s", utc=True).tz_convert(zone)
+        for name in ("sunrise", "noon", "sunset")
+    }
+    return pd.DataFrame(
+        {
+            "date": dates.strftime("%Y-%m-%d"),
+            **times,
+            "day_length_h": sky.day_length.round(4),
+            "declination": sky.declination.round(4),
+            "extraterrestrial_kwh_m2": sky.extraterrestrial.round(4),
+        }
+    )
+
+
+def _month_of_days(days: pd.DataFrame) -> dict[str, Any]:
+    """The sun on the 15th, and the month's mean daily irradiation above the atmosphere."""
+    day = days.iloc[14]
+    return {
+        **{
+            name: None if pd.isna(day[name]) else f"{day[name] + pd.Timedelta(seconds=30):%H:%M}"
+            for name in ("sunrise", "sunset")
+        },
+        "day_length_h": round(float(day["day_length_h"]), 3),
+        "declination": round(float(day["declination"]), 3),
+        "extraterrestrial_kwh_m2_day": round(float(days["extraterrestrial_kwh_m2"].mean()), 4),
+    }
