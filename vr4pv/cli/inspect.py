@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from vr4pv.errors import InputError
+from vr4pv.output.quantities import significant
 
 Facts = dict[str, Any]
 Rows = Iterator[tuple[str, str]]
@@ -16,7 +18,9 @@ _LISTED = 15
 
 
 def inspect(
-    file: Annotated[Path, Argument(metavar="FILE", help="A model, a weather file or a scene.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A model, weather, scene, horizon or track.")
+    ],
     as_json: Annotated[bool, Option("--json", help="Print all of it as JSON.")] = False,
 ) -> None:
     """Say how a file is understood: a model's size and parts, weather, or a scene's wiring."""
@@ -28,18 +32,27 @@ def inspect(
         return
     print_warnings(facts["warnings"])
     print(f"{file}: {kind}" + (f" ({facts['format']})" if "format" in facts else ""))
-    print_rows({"model": _model, "weather": _weather, "scene": _scene}[kind](facts))
+    rows = {
+        "model": _model,
+        "weather": _weather,
+        "scene": _scene,
+        "horizon": _horizon,
+        "track": _track,
+    }
+    print_rows(rows[kind](facts))
 
 
 def _describe(file: Path) -> tuple[str, Facts]:
     from vr4pv.readers.cad.reading import is_model
     from vr4pv.scene.reading import load_scene
-    from vr4pv.simulation.describing import describe_model, describe_scene
+    from vr4pv.simulation import describing
 
     if file.suffix.lower() == ".toml":
-        return "scene", describe_scene(load_scene(file))
+        return "scene", describing.describe_scene(load_scene(file))
     if is_model(file):
-        return "model", describe_model(file)
+        return "model", describing.describe_model(file)
+    if file.suffix.lower() == ".gpx":
+        return "track", describing.describe_track(file)
 
     from vr4pv.readers.weather.describe import describe_weather, is_weather
 
@@ -48,7 +61,13 @@ def _describe(file: Path) -> tuple[str, Facts]:
     except InputError as error:
         if not file.is_file() or is_weather(file):
             raise
-        cause = f"this is no model or scene, and it does not read as weather: {error.cause}"
+        for kind, describe in (
+            ("track", describing.describe_track),
+            ("horizon", describing.describe_horizon),
+        ):
+            with suppress(InputError):
+                return kind, describe(file)
+        cause = f"this is no model, scene, horizon or track. As weather: {error.cause}"
         raise InputError(cause, error.mend, error.place or str(file)) from error
 
 
@@ -69,7 +88,7 @@ def _model(facts: Facts) -> Rows:
         yield "On the map", f"its origin is at {_point(facts['map_origin'])}"
     for key in ("parts", "materials"):
         largest = sorted(facts[key], key=lambda each: -each["area_m2"])
-        lines = [f"{each['name']}  ({each['area_m2']:,.4g} m²)" for each in largest]
+        lines = [f"{each['name']}  ({significant(each['area_m2'])} m²)" for each in largest]
         yield from _list(key.capitalize(), lines or ["none is named"])
 
 
@@ -109,7 +128,7 @@ def _scene(facts: Facts) -> Rows:
     groups = [
         f"{each['name']}: {each['cells']:,} × {each['type']} "
         + (f"on {each['on']}" if each["on"] else "as sensors")
-        + f", {each['area_m2']:,.4g} m², {each['peak_power_w']:,.1f} Wp"
+        + f", {significant(each['area_m2'])} m², {each['peak_power_w']:,.1f} Wp"
         for each in facts["groups"]
     ]
     yield from _list("Groups", groups)
@@ -119,6 +138,19 @@ def _scene(facts: Facts) -> Rows:
         for each in facts["strings"]
     ]
     yield from _list("Strings", strings or ["none: each cell or module works at its own best"])
+
+
+def _horizon(facts: Facts) -> Rows:
+    yield "Points", f"{facts['points']:,}"
+    yield "Azimuth", "{:.1f}° to {:.1f}°, clockwise from north".format(*facts["azimuth"])
+    yield "Altitude", "{:.1f}° to {:.1f}°".format(*facts["altitude"])
+
+
+def _track(facts: Facts) -> Rows:
+    yield "Points", f"{facts['points']:,}"
+    yield "Start", _position(facts)
+    seconds = facts["duration_s"]
+    yield "Duration", "no times" if seconds is None else f"{significant(seconds / 3600)} h"
 
 
 def _list(label: str, lines: list[str]) -> Rows:

@@ -1,5 +1,6 @@
-"""How a model or a scene is understood, as JSON's types."""
+"""How a model, a horizon, a track or a scene is understood, as JSON's types."""
 
+from datetime import UTC
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from vr4pv.arrays import Indices
 from vr4pv.circuit.wiring import Series
+from vr4pv.errors import InputError
 from vr4pv.geometry.cleaning import face_areas
 from vr4pv.readers.cad.model import unit_name
 from vr4pv.readers.cad.reading import read_model
@@ -46,6 +48,42 @@ def describe_model(path: Path) -> Facts:
         "parts": totals(list(mesh.parts), mesh.part),
         "materials": totals([material.name for material in mesh.materials], mesh.material),
         "warnings": [text.removeprefix(f"Object '{shape.name}': ") for text in shape.warnings],
+    }
+
+
+def describe_horizon(path: Path) -> Facts:
+    """A horizon's extent."""
+    from vr4pv.readers.horizon import read_horizon
+
+    try:
+        trace = read_horizon(path)
+        notes = list(trace.warnings)
+    except InputError as error:
+        trace = read_horizon(path, "north")
+        notes = [
+            f"Its azimuths are taken from north here, but a run asks. {error}",
+            *trace.warnings,
+        ]
+    return {
+        "points": len(trace.azimuth),
+        "azimuth": [float(trace.azimuth.min()), float(trace.azimuth.max())],
+        "altitude": [float(trace.altitude.min()), float(trace.altitude.max())],
+        "warnings": notes,
+    }
+
+
+def describe_track(path: Path) -> Facts:
+    """A track's start and duration."""
+    from vr4pv.readers.tracks import read_track
+
+    track = read_track(path, UTC, needs_times=False)
+    seconds = track.seconds[np.isfinite(track.seconds)]
+    return {
+        "points": len(track.latitude),
+        "latitude": float(track.latitude[0]),
+        "longitude": float(track.longitude[0]),
+        "duration_s": float(np.ptp(seconds)) if len(seconds) else None,
+        "warnings": list(track.warnings),
     }
 
 

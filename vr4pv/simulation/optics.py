@@ -50,7 +50,7 @@ def dressed(meshes: list[Mesh], thing: Object, place: Place) -> list[Mesh]:
     for key, name in keys + [(("parts", name), name) for name in thing.parts]:
         # Optics act on the mesh that shades; an omission may concern either mesh.
         if key[0] == "parts" or not meshes[0].find(name).any():
-            with at(place(*key)):
+            with at(place(*key) + ": in its shadow_model" * (len(meshes) > 1)):
                 meshes[-1].select(name)
     for name, part in thing.parts.items():
         if part.texture:

@@ -26,7 +26,7 @@ from vr4pv.simulation.catalogue import DEFAULT_TYPE
 from vr4pv.simulation.kinds import named_type
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.shapes import frame_of
+from vr4pv.simulation.shapes import Shape, frame_of, shape_from
 from vr4pv.simulation.sizes import could_be_a_town, likely_units
 
 Keys = dict[str, Any]
@@ -34,7 +34,7 @@ Keys = dict[str, Any]
 _MODULE, _SMALL_CELL = "Canadian_Solar_Inc__CS6K_300MS", "gaas"
 _ROOFS = ("Roof", "RoofSurface", "Building")
 _BUILDING = 40.0
-"""A model that covers more than this gets modules, not single cells [m²]."""
+"""A roof that covers more than this gets modules, not single cells [m²]."""
 _MOST_CELLS = 2000
 """A surface with room for more is filled in one region, so that the first run is quick."""
 
@@ -72,21 +72,25 @@ def start_scene(
     mesh = _in_metres(model, keys)
     keys |= {
         "name": re.sub(r"\W+", "_", model_file.name.partition(".")[0]).strip("_") or "model",
-        "model": _relative(model_file, out),
-        "file": _relative(weather_file, out),
+        "model": str(model_file.absolute()),
+        "file": str(weather_file.absolute()),
     }
+    relative = {"model": _relative(model_file, out), "file": _relative(weather_file, out)}
     layouts = list(_layouts(mesh, keys))
+    shapes: tuple[Shape, ...] = ()
     with Memo() as memo:
         while True:
-            text = scene_text(keys | layouts.pop(0), mesh, model)
+            # The trial has absolute paths, since the scene's folder may not exist yet.
+            text = scene_text(tried := keys | layouts.pop(0), mesh, model)
             simulation = Simulation(parse_scene(Source(out, text)), memo)
+            simulation.shapes = shapes = shapes or (shape_from(model, simulation.scene, 0),)
             try:
                 cells = len(simulation.assembly.cells)
             except InputError:
                 if not layouts:
                     raise
             else:
-                return text, cells, simulation.warnings
+                return scene_text(tried | relative, mesh, model), cells, simulation.warnings
 
 
 def _weather_questions(file: Path, model: Model, keys: Keys) -> Iterator[Question]:
@@ -145,7 +149,8 @@ def _layouts(mesh: Mesh, keys: Keys) -> Iterator[Keys]:
     a, b, c = triangles.swapaxes(0, 1)
     from_above = np.abs(np.cross(b - a, c - a)[:, 2]) / 2
     covered = min(from_above.sum() / (1 if part else 2), mesh.size[0] * mesh.size[1])
-    types = [_MODULE] * bool(covered > _BUILDING) + [DEFAULT_TYPE] * bool(covered > 0.1)
+    building = covered > _BUILDING and bool(part or mesh.size[2] > 3.0)
+    types = [_MODULE] * bool(building) + [DEFAULT_TYPE] * bool(covered > 0.1)
     for name in [keys["type"]] if "type" in keys else [*types, _SMALL_CELL]:
         layout = {"type": name, "part": part}
         area = polygon_area(named_type(Scene(), name, "--type").outline)

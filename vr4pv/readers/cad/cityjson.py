@@ -4,6 +4,7 @@ import json
 import re
 from array import array
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ def read_cityjson(path: Path) -> Model:
     points = np.array(library.get("vertices-templates", ()), dtype=float).reshape(-1, 3)
     templates = [_Surfaces().add(each, "").mesh(points) for each in library.get("templates", ())]
     root = Node()
-    for document in (city, *documents):
+    for document in chain([city], documents):
         vertices = np.array(document["vertices"], dtype=float).reshape(-1, 3)
         vertices = vertices * transform.get("scale", 1.0) + transform.get("translate", 0.0)
         root.children.append(_objects(document["CityObjects"], vertices, templates))

@@ -143,6 +143,12 @@ class _Document:
                 coordinates := attributes.get(f"TEXCOORD_{texture.get('texCoord', 0)}")
             ) is not None:
                 mesh = replace(mesh, uv=_uv(self.accessor(coordinates), texture)[mesh.faces])
+            # Primitives may share one long array of vertices, and each use a few.
+            if corners.size < len(vertices):
+                used, faces = np.unique(mesh.faces, return_inverse=True)
+                mesh = replace(
+                    mesh, vertices=vertices[used], faces=faces.reshape(-1, 3).astype(np.int32)
+                )
             meshes.append(mesh)
         return meshes
 

@@ -17,6 +17,7 @@ from vr4pv.readers.cad.assembly import Node, check_indices, flatten
 from vr4pv.readers.cad.companions import Companions
 from vr4pv.readers.cad.limits import TRIANGLES, damaged
 from vr4pv.readers.cad.model import Model
+from vr4pv.readers.text import decode
 
 
 def read_binary_stl(path: Path) -> Model:
@@ -34,7 +35,7 @@ def read_binary_stl(path: Path) -> Model:
 
 def read_text_stl(path: Path) -> Model:
     """An STL file in text. Each `solid` is a part."""
-    data = path.read_bytes()
+    data = decode(path.read_bytes(), "").encode()
     if b"endsolid" not in data[-1000:].lower():
         raise damaged("it does not end with 'endsolid'")
     return _solids(trimesh.exchange.stl.load_stl_ascii(io.BytesIO(data)))

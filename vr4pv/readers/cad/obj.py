@@ -172,11 +172,12 @@ def _per_line(text: np.ndarray, positions: Indices) -> Indices:
 
 
 def _part_changes(lines: _Lines) -> list[tuple[int, str]]:
-    changes, whole = [], ""
-    objects = dict(lines.statements("o"))
-    for row, name in sorted([*objects.items(), *lines.statements("g")]):
-        whole = objects.get(row, whole)
-        changes.append((row, path_of(whole, name)))
+    """An object and a group each hold until the next of its kind."""
+    changes, names = [], {"o": "", "g": ""}
+    statements = [(row, key, name) for key in names for row, name in lines.statements(key)]
+    for row, kind, name in sorted(statements):
+        names[kind] = name
+        changes.append((row, path_of(*names.values())))
     return changes
 
 

@@ -31,8 +31,8 @@ FORMATS = (
     Format("glTF", (".glb", ".gltf", ".vrm"), rb"\AglTF", "gltf.read_gltf"),
     Format("PLY", (".ply",), rb"\Aply\s", "meshes.read_ply"),
     Format("Rhino 3DM", (".3dm",), rb"\A3D Geometry File Format", "rhino.read_rhino"),
-    Format("IFC", (".ifczip", ".zip"), rb"(?is)\APK\x03\x04.*\.ifc", "ifc.read_ifc"),
     Format("3MF", (".3mf",), rb"(?is)\APK\x03\x04.*\.model", "threemf.read_3mf"),
+    Format("IFC", (".ifczip", ".zip"), rb"(?is)\APK\x03\x04.*\.ifc", "ifc.read_ifc"),
     Format("IFC", (".ifc",), rb"(?i)FILE_SCHEMA\s*\(\s*\(\s*'IFC", "ifc.read_ifc"),
     Format("STEP", (".step", ".stp"), rb"\A\s*ISO-10303-21", "step.read_step"),
     Format("COLLADA", (".dae",), rb"<COLLADA", "collada.read_collada"),
@@ -44,7 +44,7 @@ FORMATS = (
     ),
     Format("glTF", (".gltf", ".json"), _JSON + rb'"(asset|accessors)"\s*:', "gltf.read_gltf"),
     Format("STL", (".stl",), rb"(?i)\A\s*solid[^\0]*(facet|endsolid)", "meshes.read_text_stl"),
-    Format("OBJ", (".obj",), rb"(?:\A|[\r\n])[ \t]*v[\s\\]+[-+.\d]", "obj.read_obj"),
+    Format("OBJ", (".obj",), rb"(?:\A|[\r\n])[ \t]*[vf][\s\\]+[-+.\d]", "obj.read_obj"),
     _BINARY_STL,
 )
 
@@ -110,7 +110,9 @@ def _format_of(path: Path) -> Format:
     if _sample(path).startswith(b"version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the model", "Run: git lfs pull")
     suffix = path.suffix.lower()
-    if suffix == ".stl" and b"\0" in _sample(path) and not zipfile.is_zipfile(path):
+    if zipfile.is_zipfile(path):
+        raise InputError("this is an archive, with no 3MF or IFC model in it", "Unpack it first")
+    if suffix == ".stl" and b"\0" in _sample(path):
         return _BINARY_STL
     if named := [each.name for each in FORMATS if suffix in each.suffixes]:
         cause = f"the file does not hold {named[0]}, as its name says, or it is cut off"

@@ -1,0 +1,78 @@
+import json
+
+import pytest
+from pytest import approx
+
+from vr4pv.cli.main import main
+
+
+def command(capsys, *arguments):
+    """A command's exit status, and what it printed to each stream."""
+    with pytest.raises(SystemExit) as ended:
+        main([str(argument) for argument in arguments])
+    return ended.value.code, *capsys.readouterr()
+
+
+def facts(capsys, path):
+    status, out, _ = command(capsys, "inspect", path, "--json")
+    assert status == 0
+    return json.loads(out)
+
+
+def test_a_model_is_given_in_metres_with_z_up(capsys, data):
+    truck = facts(capsys, data / "cad/CesiumMilkTruck.glb")
+    assert (truck["triangles"], truck["up"], truck["units"]) == (3624, "y", "m")
+    assert truck["size_m"] == approx([4.869, 2.792, 2.583], abs=1e-3)
+    assert sum(part["triangles"] for part in truck["parts"]) == 3624
+
+
+def test_a_model_without_a_unit_says_so(capsys, data):
+    _, out, err = command(capsys, "inspect", data / "cad/prius/meshes/Hybrid.obj")
+    assert "m, assumed" in out
+    assert "Steering_Wheel" in out
+    assert "The likely unit is cm" in err
+
+
+def test_weather_gives_its_place_and_rows(capsys, data):
+    path = data / "weather/NLD_Amsterdam062400_IWEC.epw"
+    weather = facts(capsys, path)
+    assert (weather["latitude"], weather["longitude"], weather["rows"]) == (52.3, 4.77, 8760)
+    assert "52.3000° N, 4.7700° E" in command(capsys, "inspect", path)[1]
+
+
+def test_a_scene_gives_its_cells_and_wiring_before_it_has_weather(capsys, tmp_path):
+    path = tmp_path / "scene.toml"
+    path.write_text(
+        """objects = [{ name = "slab", box = [2, 2, 0.1] }]
+        strings = [{ name = "a", cells = ["top.0-9"], bypass_every = 4 }]
+        [[cells]]
+        name = "top"
+        on = "slab"
+        type = "back-contact"
+        grid = { center = [0, 0, 1], rows = 3, columns = 4 }"""
+    )
+    scene = facts(capsys, path)
+    assert (scene["cells"], scene["groups"][0]["area_m2"]) == (12, approx(12 * 0.125**2, rel=0.03))
+    assert (scene["strings"][0]["cells"], scene["strings"][0]["bypass_diodes"]) == (10, 3)
+    assert "10 cells in series, 3 bypass diodes" in command(capsys, "inspect", path)[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("azimuth,altitude\n0,5\n180,20\n350,5\n", "5.0° to 20.0°"),
+        ("time,lat,lon\n2021-06-01 10:00,-33,18\n2021-06-01 12:00,-33.1,18\n", "33.0000° S"),
+    ],
+)
+def test_horizons_and_tracks_are_known_by_their_columns(capsys, tmp_path, text, shown):
+    (tmp_path / "a.csv").write_text(text)
+    assert shown in command(capsys, "inspect", tmp_path / "a.csv")[1]
+
+
+@pytest.mark.parametrize("name", ["a.glb", "a.csv", "a.toml", "a.skp", "a", "absent.epw"])
+def test_a_file_that_is_none_of_these_ends_with_one_message(capsys, tmp_path, name):
+    if "absent" not in name:
+        (tmp_path / name).write_text("Dear reader,\n")
+    status, out, err = command(capsys, "inspect", tmp_path / name)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert name in err
