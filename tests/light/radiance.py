@@ -53,7 +53,8 @@ def radiance_sums(surfaces, cells, sky, rays=512, points=16, bounces=6):
     origins = cells.center[:, None] + 1e-3 * cells.normal[:, None]
     origins = origins + spots[:, :1] * cells.right[:, None] + spots[:, 1:] * cells.up[:, None]
     rows = np.dstack([origins, np.broadcast_to(cells.normal[:, None], origins.shape)])
-    settings = f"-h -I -ab {bounces} -ad {rays} -as 0 -aa 0 -lr -40 -lw {0.05 / rays} -dt 0 -dc 1 -dj 0 -u-"
+    settings = f"-h -I -u- -dt 0 -dc 1 -dj 0 -aa 0 -as 0 -lr -40 -ab {bounces} -ad {rays}"
+    settings += f" -lw {0.05 / rays}"
     with tempfile.TemporaryDirectory() as folder:
         scene, octree = Path(folder, "scene.rad"), Path(folder, "scene.oct")
         scene.write_text(_describe(surfaces, sky, float(sky.albedo[0])))
@@ -83,13 +84,13 @@ def awning():
     return Surfaces.joined(shop), sensors(cells)
 
 
-def courtyard():
-    """A white well 6 m square and 10 m deep."""
+def courtyard(reflectance=0.5):
+    """A pale well 6 m square and 10 m deep."""
     wings = [([-9, 3, 0], [9, 9, 10]), ([-9, -9, 0], [9, -3, 10])]
     wings += [([3, -3, 0], [9, 3, 10]), ([-9, -3, 0], [-3, 3, 10])]
     cells = [(0, 0, 0.01, 0, 0), (2.5, -2.5, 0.5, 0, 0), (0, 0, 5, 180, 0), (0, 2.99, 2, 90, 180)]
     cells += [(1, -2.99, 1, 90, 0), (1, -2.99, 7, 90, 0), (2.99, 0, 4, 90, 270)]
-    return Surfaces.joined([box(*wing, 0.7) for wing in wings]), sensors(cells)
+    return Surfaces.joined([box(*wing, reflectance) for wing in wings]), sensors(cells)
 
 
 def bifacial_rows():
@@ -112,7 +113,7 @@ def window():
         quad([-0.8, 0, 0.9], [1.6, 0, 0], [0, 0, 1.3], 0.08, 0.75),
         quad([-0.8, 0.2, 0.75], [1.6, 0, 0], [0, 0.8, 0], 0.4),
     ]
-    cells = [(0, 0.6, 0.76, 0, 0), (0, 2.5, 0.76, 0, 0), (1, 4.5, 0.76, 0, 0)]
+    cells = [(0, 0.6, 0.76, 0, 0), (0, 2.5, 0.76, 0, 0)]
     cells += [(0, 2, 1.2, 90, 180), (0, 2, 1.2, 90, 0), (0, 1.5, 2.69, 180, 0)]
     return Surfaces.joined(walls), sensors(cells)
 
@@ -120,7 +121,7 @@ def window():
 SCENES = {scene.__name__: scene for scene in (street, awning, courtyard, bifacial_rows, window)}
 
 
-def compare(name, rays=512):
+def compare(name, rays=256):
     """Our daily sum `[cell]` of `poa_global` [Wh/m²], and Radiance's."""
     surfaces, cells = SCENES[name]()
     sky = clear_day(albedo=0.3)

@@ -1,12 +1,14 @@
 """Small scenes and skies that the tests of light share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pvlib
 import trimesh
 
 from vr4pv.geometry.cells import Cells, rectangle
-from vr4pv.geometry.frames import direction, pose
+from vr4pv.geometry.frames import azimuth_elevation, direction, pose
 from vr4pv.geometry.poses import Poses
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.light.lighting import Covers, Lighting, LightOptions
@@ -43,12 +45,26 @@ def even_sky(steps=1, albedo=0.2):
 def clear_day(date="2021-05-15", step="1h", albedo=0.2):
     """The daylight steps of a clear day at 52° north, under an even dome."""
     times = pd.date_range(f"{date} 00:20", f"{date} 23:59", freq=step, tz="UTC")
-    place = pvlib.solarposition.ephemeris(times, 52.0, 5.0)
+    place = pvlib.solarposition.get_solarposition(times, 52.0, 5.0)
     place = place[place.apparent_elevation > 3.0]
     sun = direction(place.azimuth.to_numpy(), place.apparent_elevation.to_numpy())
     dni, dhi = 950.0 * np.exp(-0.14 / sun[:, 2]), 40.0 + 110.0 * sun[:, 2]
     none = np.zeros(len(sun))
     return Sky(sun, dni * sun[:, 2] + dhi, dni, dhi, none, dhi, none, none + albedo)
+
+
+def perez_day(**settings):
+    """The same day, its diffuse light split by pvlib's Perez model."""
+    day = clear_day(**settings)
+    azimuth, elevation = azimuth_elevation(day.sun)
+    zenith = 90.0 - elevation
+    air_mass = pvlib.atmosphere.get_relative_airmass(zenith)
+    light = (day.dhi, day.dni, 1361.0, zenith, azimuth, air_mass)
+    wall = pvlib.irradiance.perez(90.0, azimuth, *light, return_components=True)
+    circumsolar = wall["poa_circumsolar"] / np.cos(np.radians(elevation))
+    return replace(
+        day, circumsolar=circumsolar, isotropic=2 * wall["poa_isotropic"], band=wall["poa_horizon"]
+    )
 
 
 def lighting(

@@ -33,6 +33,7 @@ class Bins:
         return np.minimum(row, self.rows - 1) * self.columns + column % self.columns
 
 
+SPHERE = Bins(1, 1)
 FINE = Bins(28, 24)
 """A row is as high as the horizon band."""
 COARSE = Bins(14, 12)

@@ -30,8 +30,8 @@ class Bounces:
     """`[cell, patch]`: view factor times reflectance, the albedo left out."""
     between: csr_array
     """`[patch, patch]`: likewise."""
-    glow: Array
-    """`[patch, source]`: the irradiance straight from each far source."""
+    glow: csr_array
+    """`[patch, bin]`: the share of its view in which light comes from far away, by direction."""
 
     def __post_init__(self) -> None:
         self._per_spot = 1.0 / np.bincount(self.spots["patch"], minlength=len(self.ground))
@@ -92,9 +92,9 @@ class Bounces:
         _sweep(starts, patch, links.data, self.ground, np.float32(albedo), direct, leaving)
 
     def _sweeps_to_converge(self, albedo: float) -> int:
-        """Counted once, under the first source, so that no result depends on its neighbours."""
+        """Counted once, under an even glow, so that no result depends on its neighbours."""
         if albedo not in self._sweeps:
-            direct = np.ascontiguousarray(self.glow[:, :1], np.float32)
+            direct = np.ascontiguousarray(self.glow.sum(axis=1)[:, None], np.float32)
             leaving = np.zeros_like(direct)
             light, gain = np.zeros((2, self.seen.shape[0], 1))
             for sweep in range(_MOST_SWEEPS):

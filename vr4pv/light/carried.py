@@ -2,19 +2,16 @@
 
 import numpy as np
 
-from vr4pv.arrays import Array
+from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.light.aiming import Aim
-from vr4pv.light.bins import COARSE, FINE
-from vr4pv.light.rays import BAND_TOP, share
+from vr4pv.light.bins import COARSE, FINE, Bins
+from vr4pv.light.rays import BAND_GLOW, BAND_TOP, share
 from vr4pv.light.stage import Stage
 from vr4pv.light.sun_table import SunTable
 from vr4pv.light.survey import Survey
 from vr4pv.light.view import Alone, Setting, View, single, sunshine
 from vr4pv.sky.sky import Sky
-
-_CENTERS = single(FINE.centers)
-_HALF_ROW = np.sin(np.pi / FINE.rows / 2)
 
 
 class CarriedView:
@@ -36,7 +33,7 @@ class CarriedView:
 
         aim = Aim.of(cells, setting.options.samples, stage.lift)
         reflections = setting.options.reflections
-        survey = Survey(stage, aim, _moments, 0.0, effort, reflections)
+        survey = Survey(stage, aim, _everywhere, 0.0, effort, reflections)
         bins = np.zeros((2, len(cells), len(FINE)), np.float32)
         for sight in survey.sights():
             owner = sight.rays.owner
@@ -46,39 +43,39 @@ class CarriedView:
                 some += np.bincount(place, weight, some.size).reshape(some.shape)
         self._bins = np.ascontiguousarray(bins.reshape(-1, len(FINE)).T)
         self.openness = bins[0].sum(axis=1)
-        self.outlook = share(bins[0] @ _CENTERS, self.openness[:, None], self.outlook)
+        self.outlook = share(bins[0] @ FINE.centers, self.openness[:, None], self.outlook)
         halves = bins[0].reshape(-1, COARSE.rows, 2, COARSE.columns, 2)
         self.transfer = single(halves.sum(axis=(2, 4)).reshape(len(cells), -1).T)
         if reflections:
-            bounces = survey.bounces()
+            bounces = survey.bounces(COARSE)
             self._table = SunTable(bounces, [0.0])
-            self._responses = bounces.reflect(bounces.glow, 0.0)
+            self._responses = bounces.reflect(bounces.glow.toarray(), 0.0)
 
     def parts(self, sky: Sky, turns: Array) -> Alone:
         """The view at each step; `turns[step, 3, 3]` takes the body's frame to the world's."""
         up = turns[:, 2]
         dome, band, ground = self._shares(up)
-        by_sun = by_sky = by_ground = np.zeros((1, len(self._normal)), np.float32)
+        by_sun = by_sky = by_band = by_ground = np.zeros((1, len(self._normal)), np.float32)
         bounced = sky.albedo * sky.ghi
         if self._setting.options.reflections:
             by_ground = single(bounced[:, None] * (1.0 - up @ self._normal.T) / 2.0) * ground
         if self._table is not None:
             sun = np.einsum("sij,si->sj", turns, sky.sun)
-            by_sun = self._table.reflected(sun, sunshine(sky)[:, None])
-            # Two moments give an open patch exactly its sky and its ground. Over all tilts, the
-            # band's sin(tilt) has the mean π/4.
-            mean = (sky.isotropic + bounced) / 2.0 + sky.band * np.pi / 4.0
-            tilt = 0.75 * (sky.isotropic - bounced)[:, None] * up
-            by_sky = single(np.c_[mean, tilt]) @ self._responses
-        return Alone(View(dome, band, ground, by_ground), by_sun, by_sky)
+            beam, (above, in_band) = sunshine(sky), _layers(up, COARSE)
+            sunny = sky.albedo * beam * sky.sun[:, 2]
+            dull = sky.isotropic[:, None] * above + (bounced - sunny)[:, None] * (1.0 - above)
+            glow = sky.band[:, None] * in_band * (BAND_GLOW * BAND_TOP * COARSE.rows / np.pi)
+            by_band = single(glow) @ self._responses
+            by_sky = single(dull) @ self._responses
+            by_sun = single(sunny[:, None] * (1.0 - above)) @ self._responses
+            by_sun += self._table.reflected(sun, beam[:, None])
+        return Alone(View(dome, band, ground, by_ground), by_sun, by_sky, by_band)
 
     def _shares(self, up: Array) -> tuple[Array, Array, Array]:
         if self._bins is None:
             ones = np.ones((1, len(self._normal)), np.float32)
             return ones, ones, ones
-        height = single(up) @ _CENTERS.T
-        above = np.clip(0.5 + height / np.float32(2 * _HALF_ROW), 0.0, 1.0)
-        in_band = np.maximum(1.0 - np.abs(height / np.float32(BAND_TOP) - 0.5), 0.0)
+        above, in_band = _layers(up, FINE)
         sky = above @ self._bins
         # A sliver of sky or ground that no ray found is as open as the whole view.
         doubt = np.concatenate([self.openness, np.ones_like(self.openness)]) * np.float32(1e-4)
@@ -87,5 +84,11 @@ class CarriedView:
         return dome, band, ground
 
 
-def _moments(directions: Array) -> Array:
-    return np.c_[np.ones(len(directions)), directions]
+def _layers(up: Array, bins: Bins) -> tuple[Array, Array]:
+    """How much `[step, bin]` of each bin lies above the level, and in the row just above it."""
+    rows = single(up * bins.rows / np.pi) @ single(bins.centers.T) + np.float32(0.5)
+    return np.clip(rows, 0.0, 1.0), np.maximum(1.0 - np.abs(rows - 1.0), 0.0)
+
+
+def _everywhere(directions: Array) -> Mask:
+    return np.ones(len(directions), bool)

@@ -28,14 +28,14 @@ class Faces(NamedTuple):
     cover: Indices
     """`[cell]`, into the arrays below."""
     decay: Array
-    """`[cover]`: 1 / a_r, or infinity for a cover without angular losses."""
+    """`[cover]`: 1 / a_r, or a huge number for a cover without angular losses."""
     diffuse: Array
     """`[cover, tilt, 2]`: the factors for the sky's light and for the ground's."""
 
 
 def covered_faces(normal: Array, body: Indices, soiling: Array, a_r: Array | None) -> Faces:
     """Faces under the covers of Martin and Ruiz (2001, 2005), or with no angular losses."""
-    cover, decay = np.zeros(len(body), np.int64), np.array([np.inf])
+    cover, decay = np.zeros(len(body), np.int64), np.array([1e30])
     diffuse = np.ones((1, _TILTS + 2, 2))
     if a_r is not None:
         kinds, cover = np.unique(a_r, return_inverse=True)
@@ -78,7 +78,33 @@ def irradiance(faces: Faces, sky: Sky, turns: Array, lit: Array, view: View) -> 
     return Irradiance(lit, *sums, rear=np.zeros(lit.shape, np.float32))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True)
+def _tilt(faces: Faces, up: Array, tilts: Array) -> None:
+    """Fill the rows of `tilts`: (1 − cos) / 2, sin, and the factors for sky and ground light."""
+    for cell in range(len(faces.body)):
+        cos_tilt = 0.0
+        for axis in range(3):
+            cos_tilt += faces.normal[cell, axis] * up[faces.body[cell], axis]
+        below = min(max((1.0 - cos_tilt) / 2.0, 0.0), 1.0)
+        tilts[0, cell], tilts[1, cell] = below, 2.0 * math.sqrt(below * (1.0 - below))
+        place = math.sqrt(below) * _TILTS
+        row, cover = int(place), faces.cover[cell]
+        for side in range(2):
+            low, high = faces.diffuse[cover, row, side], faces.diffuse[cover, row + 1, side]
+            tilts[2 + side, cell] = low + (place - row) * (high - low)
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _passed(depth: float) -> float:
+    """1 − exp(−depth) to eight digits, in a form that the compiler can vectorise."""
+    x = -min(depth, 20.0) / 128.0
+    y = 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x / 120))))
+    for _ in range(7):
+        y *= y
+    return 1.0 - y
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _add(
     faces: Faces,
     sky: tuple[Array, Array],
@@ -89,51 +115,69 @@ def _add(
     stop: int,
     sums: Array,
 ) -> None:
+    """Each inner loop touches few arrays and has no branch, so that it is vectorised."""
     parts, uneven_dome = sky
     sun, up = axes
-    head_on = 1.0 / (1.0 - np.exp(-faces.decay))
+    count = len(faces.body)
+    tilts, cosine, dome = np.empty((4, count)), np.empty(count), np.empty(count)
+    below, sin_tilt, sky_factor, ground_factor = tilts[0], tilts[1], tilts[2], tilts[3]
+    decay, head_on, all_round = np.empty(count), np.empty(count), np.empty(count)
+    for cell in range(count):
+        decay[cell] = faces.decay[faces.cover[cell]]
+        head_on[cell] = 1.0 / _passed(decay[cell])
+        all_round[cell] = faces.diffuse[faces.cover[cell], 0, 0]
+
     for step in range(start, stop):
-        dni, circumsolar, isotropic, horizon, bounced = parts[step]
+        tilted = step == start
+        for body in range(up.shape[1]):
+            for axis in range(3):
+                tilted |= up[step, body, axis] != up[max(step - 1, 0), body, axis]
+        if tilted:
+            _tilt(faces, up[step], tilts)
+        for cell in range(count):
+            body = np.uint32(faces.body[cell])
+            x, y, z = faces.normal[cell, 0], faces.normal[cell, 1], faces.normal[cell, 2]
+            along = x * sun[step, body, 0] + y * sun[step, body, 1] + z * sun[step, body, 2]
+            cosine[cell] = max(along, 0.0)
+        dni, circumsolar, isotropic = parts[step, 0], parts[step, 1], parts[step, 2]
+        horizon, bounced = parts[step, 3], parts[step, 4]
+        for cell in range(count):
+            dome[cell] = (
+                uneven_dome[step, cell] if len(uneven_dome) else isotropic * (1 - below[cell])
+            )
+
+        seen, direct, beam_shade = lit[step], sums[0, step], sums[6, step]
+        for cell in range(count):
+            direct[cell] = dni * cosine[cell] * seen[cell]
+            beam_shade[cell] = dni * cosine[cell] * (1.0 - seen[cell])
+
         dome_seen = view.dome[min(step, len(view.dome) - 1)]
         band_seen = view.band[min(step, len(view.band) - 1)]
+        diffuse, open_field, hidden_sky = sums[1, step], sums[5, step], sums[7, step]
+        for cell in range(count):
+            halo, band = circumsolar * cosine[cell], horizon * sin_tilt[cell]
+            open_sky = max(halo + dome[cell] + band, 0.0)
+            left = max(
+                halo * seen[cell] + dome[cell] * dome_seen[cell] + band * band_seen[cell], 0.0
+            )
+            diffuse[cell], hidden_sky[cell] = left, np.float32(open_sky) - np.float32(left)
+            open_field[cell] = dni * cosine[cell] + open_sky + bounced * below[cell]
+
         ground_seen = view.ground[min(step, len(view.ground) - 1)]
         around = view.reflected[min(step, len(view.reflected) - 1)]
-        for cell in range(len(faces.body)):
-            body, cover = faces.body[cell], faces.cover[cell]
-            cosine = cos_tilt = 0.0
-            for axis in range(3):
-                cosine += faces.normal[cell, axis] * sun[step, body, axis]
-                cos_tilt += faces.normal[cell, axis] * up[step, body, axis]
-            cosine, cos_tilt = max(cosine, 0.0), min(max(cos_tilt, -1.0), 1.0)
-            below = (1.0 - cos_tilt) / 2.0
+        reflected, reflections = sums[2, step], sums[8, step]
+        for cell in range(count):
+            ground = bounced * below[cell]
+            left = max(ground * ground_seen[cell] + around[cell], 0.0)
+            reflected[cell], reflections[cell] = left, np.float32(left) - np.float32(ground)
 
-            beam, halo, ground = dni * cosine, circumsolar * cosine, bounced * below
-            dome = uneven_dome[step, cell] if len(uneven_dome) else isotropic * (1.0 - below)
-            band = horizon * math.sqrt(1.0 - cos_tilt * cos_tilt)
-            open_sky = max(halo + dome + band, 0.0)
-            direct = beam * lit[step, cell]
-            diffuse = halo * lit[step, cell] + dome * dome_seen[cell] + band * band_seen[cell]
-            diffuse = max(diffuse, 0.0)
-            reflected = max(ground * ground_seen[cell] + around[cell], 0.0)
-
-            place = math.sqrt(below) * _TILTS
-            row = int(place)
-            part = place - row
-            passed = 0.0
-            # Reflected light beyond what open ground gives comes from all around, as a dome's does.
-            for side, light in enumerate((diffuse, min(reflected, ground))):
-                low, high = faces.diffuse[cover, row, side], faces.diffuse[cover, row + 1, side]
-                passed += light * (low + part * (high - low))
-            passed += max(reflected - ground, 0.0) * faces.diffuse[cover, 0, 0]
-            if direct > 0.0:
-                passed += direct * (1.0 - math.exp(-cosine * faces.decay[cover])) * head_on[cover]
-
-            sums[0, step, cell] = direct
-            sums[1, step, cell] = diffuse
-            sums[2, step, cell] = reflected
-            sums[3, step, cell] = direct + diffuse + reflected
-            sums[4, step, cell] = passed * faces.clean[cell]
-            sums[5, step, cell] = beam + open_sky + ground
-            sums[6, step, cell] = beam - direct
-            sums[7, step, cell] = open_sky - diffuse
-            sums[8, step, cell] = reflected - ground
+        total, effective = sums[3, step], sums[4, step]
+        for cell in range(count):
+            total[cell] = direct[cell] + diffuse[cell] + reflected[cell]
+        for cell in range(count):
+            # Reflected light beyond what open ground gives comes from all round, as a dome's does.
+            extra = max(reflections[cell], 0.0)
+            passed = direct[cell] * _passed(cosine[cell] * decay[cell]) * head_on[cell]
+            passed += diffuse[cell] * sky_factor[cell] + extra * all_round[cell]
+            passed += (reflected[cell] - extra) * ground_factor[cell]
+            effective[cell] = passed * faces.clean[cell]

@@ -7,6 +7,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.geometry.cells import Cells
 from vr4pv.light.aiming import Aim
+from vr4pv.light.bins import SPHERE
 from vr4pv.light.bounces import Bounces
 from vr4pv.light.rays import horizon_band, share
 from vr4pv.light.stage import Stage
@@ -30,21 +31,23 @@ class FixedView:
         self._shares = np.ones((3, len(cells)), np.float32)
         self._above = (1.0 + cells.normal[:, 2]) / 2.0
         self._open_ground = 1.0 - self._above
-        if not stage.bodies and setting.horizon is None:
+        self._level_dome = 1.0
+        """The share of the dome that open ground sees."""
+        if setting.horizon is not None:
+            self._shares[:2] = setting.horizon.shares(cells.normal)
+            self._level_dome = float(setting.horizon.shares(np.array([[0.0, 0.0, 1.0]]))[0][0])
+        if not stage.bodies:
             return
 
         aim = Aim.of(cells, setting.options.samples, stage.lift)
         reflections = setting.options.reflections
-        survey = Survey(stage, aim, self._dome_glow, high, effort, reflections)
+        survey = Survey(stage, aim, setting.sky_along, high, effort, reflections)
         self._measure(survey, stage, aim)
         if reflections:
-            self._bounces = survey.bounces()
+            self._bounces = survey.bounces(SPHERE)
             self._table = SunTable(self._bounces, self._albedos)
             light = self._diffuse_sources(self._bounces)
             self._diffuse = np.concatenate([self._bounces.reflect(light, a) for a in self._albedos])
-
-    def _dome_glow(self, directions: Array) -> Array:
-        return self._setting.sky_along(directions)[:, None].astype(float)
 
     def _measure(self, survey: Survey, stage: Stage, aim: Aim) -> None:
         """The shares seen. Meshes take theirs from what the horizon leaves: none is lost twice."""
@@ -69,9 +72,7 @@ class FixedView:
             rays = rays.some(self._setting.sky_along(rays.direction))
             band += totals(rays, rays.weight, count)
             band_seen += totals(rays, rays.weight * stage.transmission(rays), count)
-        self._shares[:] = dome, share(band_seen, band, dome), ground
-        if self._setting.horizon is not None:
-            self._shares[:2] *= self._setting.horizon.shares(aim.cells.normal)
+        self._shares *= [dome, share(band_seen, band, dome), ground]
 
     def _diffuse_sources(self, bounces: Bounces) -> Array:
         """`[patch, 3]`: unit light from the dome, from the band, and on the ground alone."""
@@ -81,7 +82,7 @@ class FixedView:
         seen = totals(rays, rays.weight * passed, len(spots))
         sin_tilt = np.hypot(spots["normal"][:, 0], spots["normal"][:, 1])
         band = sin_tilt * share(seen, totals(rays, rays.weight, len(spots)), 0.0)
-        dome = bounces.glow[:, 0]
+        dome = bounces.glow.sum(axis=1)
         return np.stack([dome, bounces.patch_means(band), dome * bounces.ground], axis=1)
 
     @property
@@ -99,11 +100,11 @@ class FixedView:
         if self._table is not None:
             by_sun = self._table.reflected(sky.sun, self._beams(sky)[:, None] * self._blend(sky))
             by_sky = single(self._strengths(sky)) @ self._diffuse
-        return Alone(self._view(sky.albedo * sky.ghi), by_sun, by_sky)
+        return Alone(self._view(self._bounced(sky)), by_sun, by_sky)
 
     def summed(self, sky: Sky) -> View:
         """The view with the reflected light of all steps summed, found without a table."""
-        view = self._view(np.atleast_1d(sky.albedo @ sky.ghi))
+        view = self._view(self._bounced(sky).sum(keepdims=True))
         if self._table is None:
             return view
         beams = self._beams(sky)
@@ -111,6 +112,12 @@ class FixedView:
         albedo = np.average(sky.albedo, weights=beams * np.abs(sky.sun[:, 2]) + 1e-30)
         by_sun = self._bounces.reflect(light[:, None], float(albedo))
         return Alone(view, by_sun, single(self._strengths(sky).sum(axis=0)) @ self._diffuse).whole()
+
+    def _bounced(self, sky: Sky) -> Array:
+        """`[step]`: what leaves open ground, which the horizon shades too [W/m²]."""
+        hidden = (sunshine(sky) - self._beams(sky)) * sky.sun[:, 2]
+        hidden += sky.isotropic * (1.0 - self._level_dome)
+        return sky.albedo * np.maximum(sky.ghi - hidden, 0.0)
 
     def _view(self, bounced: Array) -> View:
         reflected = np.zeros((1, len(self._above)), np.float32)

@@ -8,15 +8,13 @@ import numpy as np
 from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.light.rays import BAND_TOP, Rays, chance, empty_rays, lambertian
+from vr4pv.light.rays import BAND_GLOW, BAND_TOP, Rays, chance, empty_rays, lambertian
 from vr4pv.light.stage import GROUND, Hits, Stage, step_off
 
 DOME, GROUND_SEEN, SUN_REFLECTED, DOME_REFLECTED, BAND_REFLECTED = range(5)
 """The columns of what `trace` returns."""
 
 _OFF_LEVEL, _OFF_LEANING = 1, 2
-_BAND_GLOW = math.pi / (2 * BAND_TOP)
-"""The radiance of a band that gives a wall 1 W/m², beside a dome's that gives the level as much."""
 _MOST_HITS = 48
 _ROULETTE = 0.25
 """A path that carries less than this goes on only by chance."""
@@ -83,7 +81,7 @@ def _escape(
         elif sky[ray]:
             sums[owner, DOME_REFLECTED if bounced else DOME] += weight
             if bounced == _OFF_LEANING and rays.direction[ray, 2] < BAND_TOP:
-                sums[owner, BAND_REFLECTED] += weight * _BAND_GLOW
+                sums[owner, BAND_REFLECTED] += weight * BAND_GLOW
         elif rays.direction[ray, 2] <= 0.0:
             # No plane lies below this ray, so it sees open ground.
             pose = owner // owners_per_pose

@@ -53,7 +53,8 @@ class Probes:
         rays = Rays(*map(np.concatenate, zip(*batches, strict=True)))
         self._rays = rays._replace(weight=np.ones_like(rays.weight))
         self._hits = hits = alone.first_hit(rays)
-        grounded = (hits.distance < np.inf) & (hits.reflectance == GROUND)
+        # Ground that lies among the faces of body 0 is solved with them.
+        grounded = (hits.distance < np.inf) & (hits.reflectance == GROUND) & bool(alone.bodies)
         kind = np.where(grounded | (alone.transmission(rays) < 0.3), OWN, FREE)
         self._classes = np.stack([rays.owner, kind, COARSE.of(rays.direction)], axis=1)
         in_bin = np.bincount(self._classes[kind == FREE, 2], minlength=len(COARSE))

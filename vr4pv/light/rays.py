@@ -10,6 +10,8 @@ from vr4pv.arrays import Array, Indices, Rows
 
 BAND_TOP = math.sin(math.radians(6.5))
 """The sine of the elevation up to which Perez's horizon band reaches."""
+BAND_GLOW = math.pi / (2 * BAND_TOP)
+"""The radiance of a band that gives a wall 1 W/m², beside a dome's that gives the level as much."""
 
 _GOLDEN = (5**0.5 - 1) / 2
 _COS_STEP, _SIN_STEP = math.cos(2 * math.pi * _GOLDEN), math.sin(2 * math.pi * _GOLDEN)

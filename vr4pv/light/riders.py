@@ -21,8 +21,10 @@ from vr4pv.sky.sky import Sky
 
 _OPEN_SHARE = 0.4
 """Of a step's paths, what a body needs that has only the ground around it."""
-_FEWEST_PATHS, _AMPLE_PATHS, _MOST_PATHS = 96, 768, 8192
+_FEWEST_PATHS, _USUAL_PATHS, _MOST_PATHS = 96, 256, 8192
 """From each probe."""
+_AMPLE_PATHS = 1500
+"""With this many, a probe needs no help from its neighbours."""
 _MOST_PROBES = 512
 _DOUBT = 1e-4
 """A sum this small says nothing, and its ratio gives way to a broader one."""
@@ -49,7 +51,7 @@ class Riders:
         if crowded or (body and own):
             paths *= effort * part * (1.0 if crowded else _OPEN_SHARE)
             fewest = max(4, round(8 * part))
-            count = int(min(max(paths / _AMPLE_PATHS, fewest), _MOST_PROBES, len(cells)))
+            count = int(min(max(paths / _USUAL_PATHS, fewest), _MOST_PROBES, len(cells)))
             each = int(np.clip(paths / count, _FEWEST_PATHS, _MOST_PATHS))
             self._choose(cells, count, each)
             self._probes = Probes(setting, stage, body, take(cells, self._chosen), each)
@@ -62,8 +64,10 @@ class Riders:
         outlook = carried.outlook if carried else cells.normal * 2.0 / 3.0
         extent = max(float(np.linalg.norm(np.ptp(cells.center, axis=0))), 0.05)
         features = np.hstack([(cells.center - cells.center[0]) / extent, outlook])
-        self._chosen, self._spread = kriging(features, count, 0.01 * (256 / paths) ** 1.5)
-        every = count == len(cells)
+        every = count == len(cells) and paths >= _AMPLE_PATHS
+        self._chosen, self._spread = np.arange(count), np.eye(count, dtype=np.float32)
+        if not every:
+            self._chosen, self._spread = kriging(features, count, 0.04 * (256 / paths) ** 1.5)
         self._mean = np.maximum(self._spread, 0.0) + np.float32(0.0 if every else 0.1 / count)
         self._transfer = carried.transfer if carried and not every else None
 
@@ -132,12 +136,15 @@ class Riders:
 
         doubt = 1e-3 * given[:, 1:2] + 1e-9
         ground = lit(free[..., KEPT], seen) + doubt * changes.shares[..., 0]
-        ground = self._ratio(ground / (lit(free[..., BEFORE], given) + doubt))
+        before = lit(free[..., BEFORE], given if self._body else seen)
+        ground = self._ratio(ground / (before + doubt))
         gained = lit(free[..., GAINED], seen) @ self._spread_free
         gained += lit(own[..., GAINED], seen) @ self._spread_own
         if self._transfer is not None:
             gained += lit(changes.gained, seen) @ self._unspread
         reflected = np.maximum(gained, 0.0) + ground * alone.view.reflected
+        if alone.by_band is not None:
+            reflected += kept(2) * alone.by_band
         return reflected + kept(0) * sun_seen[:, None] * alone.by_sun + kept(1) * alone.by_sky
 
 
@@ -147,8 +154,6 @@ def kriging(features: Array, count: int, noise: float) -> tuple[Indices, Array]:
     Each probe is the cell farthest from those before it. The weights are those of ordinary kriging
     with a Matérn kernel, and `noise` is a probe's variance as a share of the kernel's.
     """
-    if count >= len(features):
-        return np.arange(len(features)), np.eye(len(features), dtype=np.float32)
     probes = [int(np.linalg.norm(features - features.mean(axis=0), axis=1).argmin())]
     gap = np.full(len(features), np.inf)
     while len(probes) < count:

@@ -27,18 +27,24 @@ class View(NamedTuple):
 
 
 class Alone(NamedTuple):
-    """The view of a body's cells without the other bodies, its reflected light in three parts."""
+    """The view of a body's cells without the other bodies, its reflected light by source."""
 
     view: View
     """Its `reflected` light is that from open ground."""
     by_sun: Array
     """Sunlight that the body reflects [W/m²]; for body 0, with the ground around it."""
     by_sky: Array
-    """Likewise the rest of the light."""
+    """Likewise the rest of the light, but for what `by_band` holds."""
+    by_band: Array | None = None
 
     def whole(self) -> View:
         """The view with its parts added up."""
-        return self.view._replace(reflected=self.view.reflected + self.by_sun + self.by_sky)
+        reflected = self.by_sun + self.by_sky
+        if self.by_band is not None:
+            reflected = reflected + self.by_band
+        if self.view.reflected.any():
+            reflected = reflected + self.view.reflected
+        return self.view._replace(reflected=reflected)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+import numpy as np
+import pvlib
+import pytest
+
+from benchmarks.bodies import car_body, car_cells
+from tests.light import radiance
+from tests.light.scenes import (
+    box,
+    clear_day,
+    even_sky,
+    lighting,
+    perez_day,
+    poses_of,
+    quad,
+    sensors,
+    shine,
+)
+from tests.light.test_fixed import NOTHING, ring_of_hills
+from vr4pv.arrays import take
+from vr4pv.geometry.frames import azimuth_elevation, move, pose, turn
+from vr4pv.geometry.surfaces import Surfaces
+
+SKY = take(perez_day(), [2, 6, 11])
+CART = Surfaces.joined([box([-1, -2, 0.3], [1, 2, 1], 0.5), box([-0.6, -1, 1], [0.6, 0, 2], 0.7)])
+ON_CART = sensors(
+    [
+        (0, 0.3, 1.0003, 0, 0),
+        (0.8, -0.5, 1.0003, 0, 0),
+        (0, -0.5, 2, 0, 0),
+        (0, 0, 1.4, 90, 0),
+        (1, 1, 0.6, 90, 90),
+        (-1, 1, 0.6, 90, 270),
+        (0.5, 0, 0.3, 180, 0),
+    ],
+    size=0.1,
+)
+DRIVE = pose([[-20, 1, 0.2], [0, -2, 0.3], [27, 0, 0.1]], [80, 200, 310], [0, 4, -3], [9, -6, 0])
+
+
+def frozen(bodies, cells, body, sky, poses, **settings):
+    """`poa_global` from a fixed run at each step's pose."""
+    rows = []
+    for step, frames in enumerate(poses.world_from_body):
+        posed = zip(bodies, frames, strict=True)
+        scene = Surfaces.joined([replace(b, triangles=move(f, b.triangles)) for b, f in posed])
+        own = frames[body]
+        placed = replace(
+            cells,
+            center=move(own, cells.center),
+            normal=turn(own, cells.normal),
+            right=turn(own, cells.right),
+        )
+        rows.append(shine(scene, placed, take(sky, [step]), **settings).poa_global[0])
+    return np.array(rows)
+
+
+def assert_follows(bodies, cells, body, poses, sky=SKY, limit=0.03, **settings):
+    moving = shine(bodies, cells, sky, poses, body=body, **settings).poa_global
+    fixed = frozen(bodies, cells, body, sky, poses, **settings)
+    # Under the cart a cell gets about 10 W/m²; the limit is never taken of less than 20.
+    assert moving == pytest.approx(fixed, rel=limit, abs=20 * limit)
+
+
+def test_a_pose_that_is_held_equals_the_fixed_run():
+    poses = poses_of(DRIVE[[1, 1, 1]])
+    assert_follows([radiance.street()[0], CART], ON_CART, 1, poses, limit=0.005, effort=0.2)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"reflections": False}, {"diffuse_shading": False}, {"horizon": ring_of_hills(25)}],
+    ids=["all", "no reflections", "no diffuse shading", "hills"],
+)
+@pytest.mark.parametrize("around", [NOTHING, radiance.street()[0]], ids=["open", "street"])
+def test_a_moving_cart_is_lit_as_fixed_runs_at_its_poses(around, settings):
+    assert_follows([around, CART], ON_CART, 1, poses_of(DRIVE), **settings)
+
+
+@pytest.mark.parametrize("around", [NOTHING, radiance.street()[0]], ids=["open", "street"])
+def test_fixed_cells_see_a_cart_pass(around):
+    cells = sensors([(0, -4.9, 1, 90, 0), (2.4, -2, 1.5, 180, 0), (-19, 2.6, 0.01, 0, 0)])
+    assert_follows([around, CART], cells, 0, poses_of(DRIVE))
+
+
+def test_cells_on_a_case_and_in_its_lid_see_each_other_as_it_opens():
+    case, lid = box([-0.2, 0, 0], [0.2, 0.3, 0.05], 0.6), box([-0.2, 0, 0], [0.2, 0.3, 0.01], 0.8)
+    cells = sensors([(0, 0.1, 0.05, 0, 0), (0.15, 0.25, 0.05, 0, 0), (0, 0.15, 0, 180, 0)])
+    opening = pose([0, 0, 0.051], pitch=np.array([35.0, 70.0, 110.0]))
+    assert_follows([case, lid], cells, np.array([0, 0, 1]), poses_of(opening))
+
+
+def test_no_light_reaches_a_cart_in_a_closed_garage():
+    garage = box([-40, -9, 0], [40, 9, 5], 0.5)
+    assert shine([garage, CART], ON_CART, SKY, poses_of(DRIVE), body=1).poa_global.max() < 0.01
+
+
+def test_a_white_cart_among_white_walls_gets_the_open_field():
+    white = [replace(b, reflectance=1 + 0 * b.reflectance) for b in (radiance.street()[0], CART)]
+    light = shine(white, ON_CART, even_sky(3, albedo=1.0), poses_of(DRIVE), body=1)
+    assert light.poa_global == pytest.approx(100.0, rel=0.02)
+
+
+def test_a_one_axis_tracker_in_the_open_equals_pvlib():
+    sky = perez_day(step="30min")
+    azimuth, elevation = azimuth_elevation(sky.sun)
+    angles = pvlib.tracking.singleaxis(90 - elevation, azimuth, max_angle=60, backtrack=False)
+    expected = pvlib.irradiance.get_total_irradiance(
+        *(angles["surface_tilt"], angles["surface_azimuth"], 90 - elevation, azimuth),
+        *(sky.dni, sky.ghi, sky.dhi),
+        dni_extra=1361.0,
+        albedo=0.2,
+        model="perez",
+    )["poa_global"]
+    panel = quad([-0.5, -1, 0], [1, 0, 0], [0, 2, 0], 0.05)
+    poses = poses_of(pose([0, 0, 1.5], roll=angles["tracker_theta"]))
+    light = shine([NOTHING, panel], sensors([(0, 0, 0, 0, 0)], 0.9), sky, poses, body=1)
+    assert light.poa_global[:, 0] == pytest.approx(expected, rel=0.005)
+
+
+def test_the_backs_of_tracker_rows_see_their_neighbours():
+    row = quad([-1, -8, 0], [2, 0, 0], [0, 16, 0], 0.05)
+    frames = [pose([x, 0, 1.5], roll=np.array([55.0, 8.0, -40.0])) for x in (-4, 0, 4)]
+    cells = sensors([(x, 0, 0, tilt, 0) for x in (-0.8, 0.8) for tilt in (0, 180)])
+    assert_follows([NOTHING, row, row, row], cells, 2, poses_of(*frames))
+
+
+@pytest.mark.parametrize(
+    ("around", "typical", "worst"),
+    [(NOTHING, 0.005, 0.03), (radiance.street()[0], 0.02, 0.06)],
+    ids=["open", "street"],
+)
+def test_a_long_run_follows_a_curved_body_from_a_few_probes(around, typical, worst):
+    mesh = car_body(4000)
+    bodies, cells = [around, Surfaces.of(mesh.vertices[mesh.faces], 0.3)], car_cells()
+    light = lighting(bodies, cells, SKY, body=1)
+    # Enough steps to leave each the fewest paths.
+    again = np.arange(9000) % 3
+    light.foresee(take(SKY, again), poses_of(DRIVE[again]))
+    moving = light.shine(SKY, poses_of(DRIVE)).poa_global
+    error = moving / frozen(bodies, cells, 1, SKY, poses_of(DRIVE)) - 1.0
+    assert np.sqrt(np.mean(error**2)) < typical
+    assert np.abs(error).max() < worst
+
+
+def test_a_moving_run_does_not_depend_on_its_chunks():
+    sky = take(clear_day(step="20s"), slice(900, 940))
+    along = np.minimum(np.arange(40), 30) * np.repeat([0.004, 0.3], 20)
+    poses = poses_of(pose(np.c_[along, 0 * along, 0 * along], heading=along))
+    results = []
+    for size in (40, 7):
+        light = lighting([radiance.street()[0], CART], ON_CART, sky, body=1, effort=0.01)
+        chunks = [slice(start, start + size) for start in range(0, 40, size)]
+        for rows in chunks:
+            light.foresee(take(sky, rows), take(poses, rows))
+        results.append([light.shine(take(sky, c), take(poses, c)).poa_global for c in chunks])
+    assert np.vstack(results[1]) == pytest.approx(results[0][0], rel=1e-5)
