@@ -156,6 +156,15 @@ def main() -> None:
     print(f"VR4PV      {seconds:8.3f} s, {power.sum() / 1000:.2f} kWh")
     print(f"PVMismatch {peer_seconds:8.3f} s, {peer.sum() / 1000:.2f} kWh")
     print(f"{peer_seconds / seconds:.0f} times as fast; the target is 100")
+    # Seventy such domes, a hundred hours at a time to keep the arrays small.
+    large, large_seconds = strings_circuit(210), 0.0
+    for hour in range(0, len(light), 100):
+        inputs = [np.tile(values[hour : hour + 100], 70) for values in (light, temp)]
+        start = time.perf_counter()
+        large.solve(*inputs)
+        large_seconds += time.perf_counter() - start
+    each = large_seconds / seconds / 70
+    print(f"20,160 cells {large_seconds:6.3f} s, {each:.2f} times as long for each cell")
 
 
 if __name__ == "__main__":

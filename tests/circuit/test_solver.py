@@ -66,8 +66,7 @@ def test_power_is_that_of_a_brute_force_solve_with_bishop88(kind, wiring):
     temp = 15 + 0.03 * light
     work = circuit(diode, tracker).solve(light, temp)
     expected = [brute.best_power(tracker, [diode] * 36, *s) for s in zip(light, temp, strict=True)]
-    # The reference cannot resolve a power that is next to nothing.
-    assert work.power[:, 0] == pytest.approx(expected, rel=1.5e-3, abs=2e-3)
+    assert work.power[:, 0] == pytest.approx(expected, rel=2e-4, abs=1e-5)
 
 
 def test_the_highest_of_several_peaks_is_found_as_it_passes_from_one_to_another():
@@ -93,7 +92,7 @@ def test_cells_of_different_types_work_in_one_string():
 @pytest.mark.parametrize("pattern", SHADE_PATTERNS)
 def test_a_shaded_96_cell_module_gives_what_pvmismatch_gives(pattern):
     ours, theirs = module_powers(SHADE_PATTERNS[pattern])
-    assert ours == pytest.approx(theirs, rel=1e-3)
+    assert ours == pytest.approx(theirs, rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", DIODES)

@@ -7,7 +7,7 @@ is simply the leading bits of the floating-point number.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -16,10 +16,16 @@ from scipy.special import wrightomega
 from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.diode import Diode
 
-# No kernel allocates, so none needs Numba's runtime and its reference counts at every call.
 # Sums may not be reordered: the compiler would vectorise them, with gathers that cost far more.
 _FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": _FAST, "error_model": "numpy", "_nrt": False}
+# No kernel allocates, so none needs Numba's runtime and its reference counts at every call.
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "fastmath": _FAST,
+    "error_model": "numpy",
+    "_nrt": False,
+}
 kernel = njit(**_OPTIONS)
 inlined = njit(forceinline=True, **_OPTIONS)
 

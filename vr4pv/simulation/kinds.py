@@ -150,8 +150,7 @@ def _diode(name: str, table: Ratings, series: int, area: float) -> tuple[Diode, 
                 f"{table.vmp:.4g} V."
             )
     else:
-        given = table.model_dump()
-        diode = Diode(*(given[key] for key in PARAMETERS), series)
+        diode = Diode(**table.model_dump(include=set(PARAMETERS)), cells_in_series=series)
     diode = replace(
         diode,
         alpha_isc=table.alpha_isc / 100,

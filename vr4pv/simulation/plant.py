@@ -103,6 +103,7 @@ class Plant:
         heat = np.zeros(len(self._area))
         if self._wired:
             heat -= work.cell_power.min(axis=0, initial=0)
+            heat[heat < 1e-9] = 0
         columns |= self._wiring_columns(work)
         return Delivery(
             work.cell_power, work.cell_ideal, work.cell_ideal_25c, columns, losses, heat
