@@ -48,8 +48,9 @@ def test_a_table_is_printed_and_an_earlier_horizons_losses_do_not_linger(site, t
 
 def test_a_scene_gives_its_site_and_flags_lie_over_it(site, tmp_path):
     (tmp_path / "s.toml").write_text(
-        '[site]\nlatitude = 10\nlongitude = 20\n[weather]\nclear_sky = true\n[horizon]\nfile = "wall.csv"'
-        '\nazimuth_zero = "south"\n[period]\nstart = 2021-03-01\nend = 2021-03-03\n'
+        "[site]\nlatitude = 10\nlongitude = 20\n[weather]\nclear_sky = true\n"
+        '[horizon]\nfile = "wall.csv"\nazimuth_zero = "south"\n'
+        "[period]\nstart = 2021-03-01\nend = 2021-03-03\n"
     )
     summary = json.loads(site("s.toml --latitude 50 --json")[1])
     assert (summary["site"]["latitude"], summary["site"]["longitude"]) == (50, 20)

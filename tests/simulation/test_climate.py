@@ -149,7 +149,8 @@ def test_a_missing_day_is_left_out_and_said():
     climate = climate_of(rows, period={"step": "10min"})
     assert len(climate.time) == 4 * 144
     assert climate.sky.ghi.sum() / 6 == pytest.approx(rows.ghi.sum())
-    assert "24 hours" in climate.warnings[0]
+    assert "24 h " in climate.warnings[0]
+    assert "24 h " in climate_of(rows).warnings[0]
     for step in (None, "1min"):
         with pytest.raises(InputError, match="no row"):
             climate_of(rows, period={"start": "2021-03-01", "end": "2021-03-02", "step": step})
@@ -173,6 +174,14 @@ def test_a_missing_day_is_left_out_and_said():
 def test_a_period_that_the_weather_does_not_hold_is_refused(period, message):
     with pytest.raises(InputError, match=message):
         climate_of(greensboro(), period=period)
+
+
+@pytest.mark.parametrize("step", [None, "10s"])
+def test_a_day_that_lacks_its_last_minute_is_simulated_without_it(step):
+    period = {"start": "2021-05-01", "end": "2021-05-02", "step": step}
+    climate = climate_of(clear_minutes(days=1)[:-1], period=period)
+    assert climate.duration.sum() == 86340.0
+    assert "1 min" in climate.warnings[0]
 
 
 def test_a_period_that_cuts_rows_says_what_is_simulated():

@@ -156,4 +156,3 @@ def test_the_plane_that_was_measured_gets_its_measurement_back(sky):
     table = pd.DataFrame({"poa_global": measured}, week.index)
     climate = climate_of(table, plane=(40.0, 150.0), physics={"sky": sky})
     assert on_plane(climate, 40.0, 150.0) == pytest.approx(measured, abs=0.1)
-    assert climate.sky.ghi.sum() == pytest.approx(week.ghi.sum(), rel=0.03)

@@ -12,7 +12,7 @@ from vr4pv.geometry.frames import direction
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.readers.weather.gaps import DEFAULTS
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.steps import HOUR, Steps, plan_steps, row_seconds
+from vr4pv.simulation.steps import HOUR, Steps, left_out, plan_steps, row_seconds
 from vr4pv.simulation.weather import scene_zone
 from vr4pv.sky.atmosphere import Atmosphere
 from vr4pv.sky.clear import clear_sky
@@ -140,18 +140,23 @@ class _Site:
     def air(self, seconds: Array, duration: Array | float, columns: Columns) -> Atmosphere:
         """For intervals with these middles; instants have no duration."""
         moments = self.observer.daylight_middle(seconds, duration) if np.any(duration) else seconds
-        gases = {
-            name: columns.get(name) if given is None else np.broadcast_to(given, seconds.shape)
-            for name in ("ozone", "precipitable_water")
-            for given in [getattr(self.scene.physics, name)]
-        }
+        azimuth, elevation = self.observer.sun(moments)
+        latitude, longitude = self.observer.place(moments)
+
+        def gas(name: str) -> Array | None:
+            given = getattr(self.scene.physics, name)
+            return columns.get(name) if given is None else np.broadcast_to(given, seconds.shape)
+
         return Atmosphere(
-            moments,
-            *self.observer.sun(moments),
-            *self.observer.place(moments),
-            self.observer.elevation,
-            self._albedo(seconds, columns),
-            **gases,
+            seconds=moments,
+            solar_azimuth=azimuth,
+            solar_elevation=elevation,
+            latitude=latitude,
+            longitude=longitude,
+            elevation=self.observer.elevation,
+            albedo=self._albedo(seconds, columns),
+            ozone=gas("ozone"),
+            precipitable_water=gas("precipitable_water"),
         )
 
     def clear(self, seconds: Array) -> tuple[Light, Atmosphere]:
@@ -294,9 +299,7 @@ def _without_gaps(
     kept = covered > 0.0
     if not kept.any():
         raise _in_a_gap(site)
-    note = (
-        f"The weather has no rows for {missing / HOUR:.3g} hours of the period: they are left out."
-    )
+    note = left_out(missing)
     steps = Steps(steps.seconds[kept], covered[kept], False, None, (*steps.warnings, note))
     return steps, _taken(columns, kept)
 

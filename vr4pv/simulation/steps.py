@@ -57,6 +57,12 @@ def plan_steps(scene: Scene, weather: WeatherData | None, zone: tzinfo) -> Steps
     return replace(steps, warnings=(*notes, *steps.warnings))
 
 
+def left_out(seconds: float) -> str:
+    """The warning for a part of the period that has no weather."""
+    length = f"{seconds / HOUR:.3g} h" if seconds >= HOUR else f"{seconds / 60.0:.2g} min"
+    return f"The weather has no rows for {length} of the period, which is left out."
+
+
 def _in_zone(time: datetime, zone: tzinfo) -> datetime:
     return time if time.tzinfo else time.replace(tzinfo=zone)
 
@@ -122,7 +128,9 @@ def _in_the_weather(
     last = first + spacing + (rows[-1] - rows[0])
     start, end = begin.timestamp() if begin else first, until.timestamp() if until else last
 
-    slack = spacing / 2.0
+    # A day of rows stamped at their ends may lack its last one.
+    half = spacing / 2.0
+    slack = max(half, min(spacing, HOUR))
     early = start < first - slack or start >= last
     if early or end > last + slack or end <= first:
         asked = _span(start, end, zone) if begin and until else f"{begin or until:%Y-%m-%d %H:%M}"
@@ -135,7 +143,7 @@ def _in_the_weather(
 
     step = scene.period.seconds
     inside = rows[np.searchsorted(rows, start) : np.searchsorted(rows, end)]
-    aligned = all(abs((t - first + slack) % spacing - slack) < 1e-3 for t in (start, end))
+    aligned = all(abs((t - first + half) % spacing - half) < 1e-3 for t in (start, end))
     if step and not (step == spacing and (aligned or weather.instant) and len(inside)):
         return _evenly(scene, start, end, step)
     if not len(inside):
@@ -148,7 +156,9 @@ def _in_the_weather(
     if not aligned and not weather.instant:
         notes.append(
             "The period does not start and end between rows of the weather, so "
-            f"{_span(inside[0] - slack, inside[-1] + slack, zone)} is simulated. "
+            f"{_span(inside[0] - half, inside[-1] + half, zone)} is simulated. "
             "Set period.step to cut the rows."
         )
+    if (missing := end - start - spacing * len(inside)) > spacing - 1e-3:
+        notes.append(left_out(missing))
     return Steps(inside, np.full(len(inside), spacing), weather.instant, None, tuple(notes))

@@ -75,7 +75,7 @@ def moving_average(light: Mapping[str, Array], slices: Slices, clear_sky: ClearS
 class _Limits(NamedTuple):
     floor: float
     """Added to the clear sky by day [W/m²], which has next to no light at sunrise."""
-    index: float
+    ratio: float
     """The highest index that shapes a row's neighbours."""
     excess: float
     """How far a row's daylight part may lie above twice the clear sky [W/m²]."""
@@ -108,10 +108,10 @@ def clear_sky_index(light: Mapping[str, Array], slices: Slices, clear_sky: Clear
         if name == "ghi" and {"dni", "dhi"} <= sliced.keys():
             shape = (sliced["dni"] * air.cos_zenith + sliced["dhi"]).reshape(day.shape) * day
         else:
-            index = np.minimum(values[lit] / usual[lit], limits.index)
+            index = np.minimum(values[lit] / usual[lit], limits.ratio)
             shape = np.interp(slices.seconds, knots, index).reshape(day.shape) * reference
         # Twilight does not fit into a row's few sunlit minutes: what is left lies evenly on it.
-        room = usual * max(2.0, limits.index) + limits.excess * day.mean(axis=1)
+        room = usual * max(2.0, limits.ratio) + limits.excess * day.mean(axis=1)
         mean = shape.mean(axis=1)
         sunlit = np.where(mean > 1e-9, np.minimum(values, room), 0.0)
         scaled = shape * (sunlit / np.maximum(mean, 1e-9))[:, None]
@@ -120,7 +120,7 @@ def clear_sky_index(light: Mapping[str, Array], slices: Slices, clear_sky: Clear
 
 
 def _through(slices: Slices, values: Array, clear_at_rows: Array, clear: Array) -> Array:
-    """A curve through instants. Each one's index weighs as its clear sky, so dusk upsets nothing."""
+    """A curve through instants. Each one's index is weighted by its clear sky, to tame dusk."""
     usual = slices.interpolate(clear_at_rows)
     bend = np.divide(clear, usual, out=np.ones_like(usual), where=usual > 1e-6)
     return slices.interpolate(values) * np.minimum(bend, 10.0)

@@ -50,7 +50,11 @@ class SiteSurvey:
             (draft / "site.html").write_text(page, encoding="utf-8")
             (draft / "site.json").write_text(as_json(self.summary), encoding="utf-8")
             write_csv(pd.json_normalize(self.summary["months"]), draft / "months.csv")
-            write_csv(self.days, draft / "days.csv")
+            rises = {
+                name: self.days[name].map(pd.Timestamp.isoformat, na_action="ignore")
+                for name in ("sunrise", "sunset")
+            }
+            write_csv(self.days.assign(**rises), draft / "days.csv")
             long = self.orientations.stack().rename("irradiation_kwh_m2").round(3).reset_index()
             write_csv(long, draft / "orientations.csv")
             if self.horizon:
@@ -90,7 +94,7 @@ def survey_site(
     months = [
         {
             "month": int(month) + 1,
-            **_light(ghi[month], seen[:, month], unshaded[:, month]),
+            **_light(float(ghi[month]), seen[:, month], unshaded[:, month]),
             "optimum": _plane(shaded.best(shaded_map, month)) if shaded_map[month].any() else None,
             **_month_of_days(days[days["date"].str[5:7] == f"{month + 1:02}"]),
         }

@@ -1,5 +1,6 @@
 """Irradiation on planes with nothing near them, and the search for the best one."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -34,15 +35,21 @@ def normals(tilt: ArrayLike, azimuth: ArrayLike) -> Array:
 class Planes:
     """The light of a climate behind a horizon, if any.
 
-    With `parts`, each part of the sky is shaded by its own share, as in a run. With `sam`, the
-    horizon's beam factor is on the beam alone, and the dome's share on all sky diffuse light.
+    With `parts`, as in a run, each part of the sky is shaded by its own share, and the ground
+    reflects what reaches it. With `sam`, the horizon's beam factor is on the beam alone, the dome's
+    share is on all sky diffuse light, and the ground is untouched.
     """
 
     def __init__(self, climate: Climate, horizon: HorizonMask | None, shading: Shading) -> None:
         self._horizon, self._shading = horizon, shading
         sky, month = climate.sky, climate.time.month.to_numpy() - 1
         lit = sky.ghi + sky.dni + sky.dhi > 0.0
-        sunlit = horizon.visible(sky.sun) if horizon else np.ones(len(lit), bool)
+        sunlit = horizon.visible(sky.sun).astype(float) if horizon else np.ones(len(lit))
+        if horizon and shading == "parts":
+            level = normals(0.0, 0.0)
+            shares = sunlit[:, None], sunlit[:, None], horizon.shares(level)[0]
+            hidden = np.subtract(sky.on_planes(level), sky.on_planes(level, *shares)).sum(axis=0)
+            sky = replace(sky, ghi=np.maximum(sky.ghi - hidden[:, 0], 0.0))
         self._months = [
             (take(sky, rows), sunlit[rows, None], climate.duration[rows] / 3.6e6)
             for rows in (lit & (month == each) for each in range(12))
