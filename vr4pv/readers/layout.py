@@ -28,8 +28,6 @@ class Layout:
 def read_layout(path: Path) -> Layout:
     """A table of x, y, z, tilt, azimuth and optionally spin; with no header, in that order."""
     table = read_table(path)
-    if not len(table):
-        raise InputError("the table has no rows", "Add a row for each cell", table.source)
     if not table.names and table.width not in (5, 6):
         raise InputError(
             f"the table has {table.width} columns and no header",

@@ -179,3 +179,20 @@ def test_a_lattice_has_its_rows_and_columns_at_any_offset_and_spin():
 def test_millimetres_taken_for_metres_are_refused_at_once():
     with pytest.raises(InputError, match=r"200,000.*units"):
         fill(plate((0, 1500), (0, 4000)))
+
+
+@pytest.mark.parametrize(
+    "outline",
+    [
+        0.06 * np.array([(np.cos(a), np.sin(a)) for a in np.linspace(0, 2 * np.pi, 24, False)]),
+        0.06 * np.array([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]),
+        0.06 * np.array([(-1, -1), (1, -1), (0, 1)]),
+    ],
+    ids=["round", "concave", "triangle"],
+)
+def test_cells_of_any_outline_rest_a_gap_apart(outline):
+    vault = terrain(lambda x, y: -0.3 * x**2, (-0.39, 0.39), (-0.39, 0.39))
+    seats = fill(vault, outline=outline)
+    assert len(seats) == 36
+    assert least_distance(seats.cells) > 0.002 - 1e-7
+    assert_resting(seats.cells, vault, 0.02)

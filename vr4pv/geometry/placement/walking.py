@@ -43,6 +43,7 @@ _STRETCH = 1.5  # A step grows to this many pitches at most.
 _TURN = math.radians(60.0)  # Where the spine has turned further, the rows' planes turn with it.
 _BEND = math.cos(math.radians(50.0))  # The walk follows no sharper bend in one step.
 _DRIFT = 4  # By how many columns neighbours in two rows may differ.
+_SPLAY = 0.15  # The most sideways room that a cell is given, as a share of its relief.
 
 
 class Ground(NamedTuple):
@@ -232,7 +233,7 @@ def _shortfall(nodes: Nodes, one: int, other: int, gap: float) -> float:
     a, b = three(nodes.frames, one)[1], three(nodes.frames, other)[1]
     # Each cell will yet rise along its own normal, by some part of its relief.
     splay = math.sqrt(dot(minus(a, b), minus(a, b)))
-    wanted = gap + 0.25 * splay * (nodes.relief[one] + nodes.relief[other])
+    wanted = gap + min(splay, _SPLAY) * (nodes.relief[one] + nodes.relief[other])
     view = normed(along(a, b, 1.0))
     short = wanted - separation(nodes.corners, one, nodes.corners, other, view, wanted)
     return 1.1 * short + 1e-3 * splay * gap if short > ROUNDING / 2 else 0.0
