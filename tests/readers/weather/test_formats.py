@@ -225,6 +225,7 @@ def test_a_pvgis_plane_facing_east_has_azimuth_90(tmp_path):
         ("time,ghi [lux]\n2021-07-01 12:00Z,1\n", "no unit of irradiance"),
         ("time,ghi\n01/07/2021 12:00,1\n", r"weather\.day_first"),
         ("month,ghi\n1,50\n2,70\n", "has no unit.*kWh/m2/day"),
+        ("LOCATION,a,45,8,1,0\nDATA PERIODS\n2021,1,1,99,0\n", "line 3: the hour is not"),
         ("<!DOCTYPE html><html>404</html>", "web page"),
         ('{"utc_offset_seconds": 0}', "JSON does not hold"),
         ("LOCATION,a,b\nDATA PERIODS\n2021,1,1,1,0\n", "line 1: the station's latitude"),

@@ -26,6 +26,7 @@ _DATES = ("date", "datum", "fecha", "yyyymmdd")
 _CLOCKS = ("time", "zeit", "uhrzeit", "tijd", "heure", "hora", "time of day", "hhmm")
 _ZONES = tuple(name for name in ABBREVIATIONS if len(name) > 2)
 _HOURS = ("hour", "hr", "hh")
+_DAYS_OF_YEAR = ("doy", "day of year", "jday")
 _MINUTES = ("minute", "min", "mn")
 _SPREADSHEET_EPOCH = 25569
 """The spreadsheet's number for 1 January 1970."""
@@ -69,8 +70,14 @@ def to_index(seconds: Array) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).view("datetime64[us]"))
 
 
-def calendar_seconds(table: "Table", year: Array, month: Array, day: Array) -> Array:
-    """Seconds since 1970 at the start of each row's date."""
+def calendar_seconds(
+    table: "Table", year: Array, month: Array, day: Array, hours: Array | float = 0.0
+) -> Array:
+    """Seconds since 1970 at these hours, from 0 to 24, into each row's date."""
+    if np.any(outside := np.less(hours, 0) | np.greater(hours, 24)):
+        raise InputError(
+            "the hour is not from 0 to 24", "Correct it", table.place(int(outside.argmax()))
+        )
     wrong = (year < 1701) | (year > 2238) | (month < 1) | (month > 12) | (day < 1) | (day > 31)
     months = np.where(wrong, 0, (year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(wrong, 0, day - 1).astype(int)
@@ -81,7 +88,7 @@ def calendar_seconds(table: "Table", year: Array, month: Array, day: Array) -> A
             "Correct it",
             table.place(row),
         )
-    return days.astype(float) * DAY
+    return days.astype(float) * DAY + np.round(hours * 3600)
 
 
 def _from_parts(table: "Table") -> Array | None:
@@ -89,7 +96,7 @@ def _from_parts(table: "Table") -> Array | None:
     if not table.has("year", "yyyy", "yr") or table.has(*_STAMPS, *_DATES):
         return None
     by_month = table.has("month", "mo") and table.has("day", "dy", "dd")
-    if not by_month and not table.has("doy", "day of year", "jday"):
+    if not by_month and not table.has(*_DAYS_OF_YEAR):
         return None
     year = table.numbers("year", "yyyy", "yr")
     if by_month:
@@ -98,7 +105,9 @@ def _from_parts(table: "Table") -> Array | None:
     else:
         one = np.ones(len(table))
         seconds = calendar_seconds(table, year, one, one)
-        seconds += (table.numbers("doy", "day of year", "jday") - 1) * DAY
+        day = table.numbers(*_DAYS_OF_YEAR)
+        _refuse(table, (day < 1) | (day >= 367), table.find(*_DAYS_OF_YEAR) or 0)
+        seconds += (day - 1) * DAY
     if (clock := table.find(*_HOURS, *_CLOCKS, *_ZONES)) is not None:
         if not table.is_numeric(clock) and split_stamp(table.texts(clock)[0])[1]:
             return None
@@ -245,7 +254,7 @@ def _settle(
     """Choose between the times [s] read with the day first and with the month first."""
     faults = {order: int(np.isnan(seconds).sum()) for order, seconds in readings.items()}
     best = min(faults, key=lambda order: faults[order])
-    if len(readings) == 1 or any(faults.values()) or np.array_equal(*readings.values()):
+    if len(readings) == 1 or any(faults.values()) or (readings[True] == readings[False]).all():
         return readings[best]
     if dotted:
         return readings[True]

@@ -61,7 +61,7 @@ def read_surfrad(text: str, name: str, options: Options) -> Source:
     rows = [i for i, line in enumerate(lines) if line.lstrip()[:4].isdigit()]
     table = build_table(lines, Layout(SPACES, [], 0, rows, []), name)
     year, month, day, hour, minute = (table.numbers(field) for field in (0, 2, 3, 4, 5))
-    seconds = calendar_seconds(table, year, month, day) + hour * 3600 + minute * 60
+    seconds = calendar_seconds(table, year, month, day, hour + minute / 60)
     columns = {
         key: np.where(
             table.numbers(field + 1, missing=True) == 1, np.nan, table.numbers(field, missing=True)

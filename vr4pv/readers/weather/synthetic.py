@@ -77,7 +77,7 @@ def hours_from_means(
     return hours
 
 
-def _ratio(above: Array, below: Array) -> Array:
+def _ratio(above: np.ndarray, below: np.ndarray) -> Array:
     return above / np.where(below > 0, below, np.inf)
 
 

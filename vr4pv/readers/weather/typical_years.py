@@ -60,7 +60,7 @@ def read_epw(text: str, name: str, options: Options) -> Source:
             columns[key] = np.where(values >= code, np.nan, values)
     year, month, day, hour = (table.numbers(field) for field in range(4))
     year = np.where(year < 1800, 2000, year)  # generated files count their years from 0 or 1
-    start = calendar_seconds(table, year, month, day) + (hour - (hour.min() > 0)) * 3600
+    start = calendar_seconds(table, year, month, day, hour - (hour.min() > 0))
     table = with_columns(table, columns)
 
     header = "\n".join(lines[top : rows[0]])
@@ -98,8 +98,8 @@ def read_tmy2(text: str, name: str, options: Options) -> Source:
         values = table.numbers(key, missing=True)
         columns[key] = np.where(values == 10**width - 1, np.nan, values * scale)
     year, month, day, hour = (table.numbers(field) for field in range(4))
-    seconds = calendar_seconds(table, year + np.where(year < 50, 2000, 1900), month, day)
-    times = to_index(seconds + hour * 3600).tz_localize(fixed_zone(int(hours)))
+    seconds = calendar_seconds(table, year + np.where(year < 50, 2000, 1900), month, day, hour)
+    times = to_index(seconds).tz_localize(fixed_zone(int(hours)))
     return Source("TMY2", with_columns(table, columns), times, place, "end", typical=True)
 
 
