@@ -10,12 +10,14 @@ from vr4pv.scene.section import File, Name, Positive, Section, Share, Vector
 
 
 def _file_or_mesh(value: Any, as_file: ValidatorFunctionWrapHandler) -> Any:
-    if isinstance(value, str | Path) or hasattr(value, "triangles") or hasattr(value, "graph"):
+    if isinstance(value, str | Path):
         return as_file(value)
+    if hasattr(value, "triangles") or hasattr(value, "graph"):
+        return value
     raise ValueError('this is not a model. Give a file\'s name in quotes, such as "boat.glb"')
 
 
-Source = Annotated[File | Any, Field(union_mode="left_to_right"), WrapValidator(_file_or_mesh)]
+Source = Annotated[File, WrapValidator(_file_or_mesh)]
 """A CAD file, or a trimesh mesh or scene."""
 
 

@@ -1,0 +1,73 @@
+"""The benchmarks' scenes as files, and a way to time a run in a process of its own."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+import trimesh
+
+from benchmarks.bodies import CELL, car_body
+from vr4pv.resources import shipped
+
+DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def car_scene(folder: Path, triangles: int = 40_000, scale: int = 1) -> dict[str, Any]:
+    """The headline job's tables: about 400 cells and three strings of 96, each times `scale`."""
+    body, model = car_body(triangles), folder / f"body-{triangles}.ply"
+    trimesh.Trimesh(body.vertices, body.faces, process=False).export(model)
+    side = CELL / scale**0.5
+    datasheet = {"isc": 6.3 / scale, "voc": 0.68, "imp": 5.9 / scale, "vmp": 0.57}
+    region = [[-0.93, -2.1, 0.6], [0.93, 2.1, 0.9]]
+    return {
+        "weather": {"sample": "greensboro"},
+        "cell_types": {"cell": {"size": [side, side], **datasheet}},
+        "objects": [{"name": "car", "model": str(model), "heading": 30}],
+        "cells": [
+            {
+                "name": "deck",
+                "on": "car",
+                "type": "cell",
+                "fill": {"max_angle": 30, "region": region},
+            }
+        ],
+        "strings": [
+            {"name": f"s{n}", "cells": [f"deck.{96 * n}-{96 * n + 95}"], "bypass_every": 24}
+            for n in range(3 * scale)
+        ],
+    }
+
+
+def write_scene(folder: Path, tables: dict[str, Any]) -> Path:
+    path = folder / "scene.toml"
+    path.write_text(tomlkit.dumps(tables))
+    return path
+
+
+def timed_run(scene: Path) -> dict[str, Any]:
+    """A run's summary with `seconds` and `peak_gb`, from a process that has run only the desk."""
+    command = [sys.executable, "-m", "benchmarks.jobs", str(scene)]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def _time_here(scene: str) -> None:
+    from vr4pv import load_scene, simulate
+
+    small = load_scene(shipped("scenes") / "desk.toml")
+    small.period = {"start": "2021-07-01T10:00", "end": "2021-07-01T14:00"}
+    simulate(small)
+    start = time.perf_counter()
+    summary = simulate(load_scene(scene)).summary
+    seconds = time.perf_counter() - start
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    print(json.dumps(summary | {"seconds": seconds, "peak_gb": peak}))
+
+
+if __name__ == "__main__":
+    _time_here(sys.argv[1])

@@ -1,0 +1,33 @@
+import csv
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vr4pv.output.quantities import quantity
+from vr4pv.output.tables import iso_times, write_csv
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+a", "-a", "@SUM(A1)"])
+def test_names_are_escaped_in_cells_and_in_headers_but_numbers_are_not(tmp_path, name):
+    write_csv(pd.DataFrame({"cell": [name], name: [-1.5]}), tmp_path / "t.csv")
+    rows = list(csv.reader((tmp_path / "t.csv").read_text().splitlines()))
+    assert rows == [["cell", f"'{name}"], [f"'{name}", "-1.5"]]
+
+
+@given(
+    st.integers(0, 2_000_000_000),
+    st.sampled_from(["UTC", "Europe/Amsterdam", "America/St_Johns", "Asia/Kathmandu"]),
+)
+def test_times_are_written_as_python_writes_them(second, zone):
+    times = pd.date_range(pd.Timestamp(second + 10**8, unit="s", tz=zone), periods=6, freq="1500h")
+    assert iso_times(times) == [time.isoformat() for time in times]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0, "0 Wh"), (0.0123, "12.3 mWh"), (520_400, "520 kWh"), (-1240, "-1.24 kWh")],
+)
+def test_a_quantity_takes_its_si_prefix(value, text):
+    assert quantity(value, "Wh") == text
