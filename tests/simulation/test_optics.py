@@ -12,6 +12,8 @@ from pytest import approx
 from tests.readers.cad.files import area, written
 from tests.simulation.test_shapes import shape_of
 from vr4pv.errors import InputError
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.run import simulate
 
 SQUARE = "v 0 0 {z}\nv 1 0 {z}\nv 1 1 {z}\nv 0 1 {z}\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n"
 FACE = "f -4/-4 -3/-3 -2/-2 -1/-1\n"
@@ -90,6 +92,21 @@ def test_a_pane_passes_its_transmittance_once_however_it_is_wound(share, thickne
     surfaces = pane.surfaces(1)
     assert passing(surfaces, 0.1, 0.7) == approx(share)
     assert (surfaces.reflectance + surfaces.transmittance).max() <= 1 + 1e-12
+
+
+def test_a_sensor_under_a_glass_slab_is_lit_by_its_transmittance():
+    scene = Scene(
+        site={"latitude": 52, "longitude": 0, "ground": 0},
+        weather={"clear_sky": True},
+        period={"start": "2021-06-21T11:00Z", "end": "2021-06-21T13:00Z", "step": "1h"},
+        objects=[
+            {"name": "glass", "box": (9, 9, 0.01), "position": (0, 0, 1), "transmittance": 0.6}
+        ],
+        cells=[{"name": "sensor", "poses": [{"position": (0, 0, 0.5)}]}],
+    )
+    assert simulate(scene, per_cell=True).cell_steps["lit_fraction"].tolist() == approx(
+        [0.6] * 2, abs=0.005
+    )
 
 
 def test_a_curved_pane_counts_once_and_each_wall_of_a_greenhouse_counts():

@@ -12,6 +12,7 @@ from pytest import approx
 from tests.readers.cad.files import area, ifc
 from vr4pv.errors import InputError
 from vr4pv.geometry.frames import move, pose
+from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.maps import lined_up
 from vr4pv.simulation.shapes import load_shape
@@ -74,6 +75,15 @@ def test_an_implausible_size_names_the_likely_unit(data, name, unit):
 )
 def test_everyday_things_give_their_unit_away(size, unit, likely):
     assert next(iter(likely_units(np.array([(0, 0, 0), size], float), unit)), None) == likely
+
+
+def test_a_step_file_in_millimetres_is_that_much_smaller(data, tmp_path):
+    text = (data / "cad/box_sides_inch.STEP").read_text(encoding="latin-1")
+    inch = r"CONVERSION_BASED_UNIT \( 'INCH', #\d+ \) LENGTH_UNIT \( \) NAMED_UNIT \( #\d+ \)"
+    text = re.sub(inch, "LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.)", text)
+    (tmp_path / "a.step").write_text(text, encoding="latin-1")
+    model = read_model(tmp_path / "a.step")
+    assert (model.unit, model.mesh.size) == (0.001, approx([7.25, 4.5, 3.75], rel=0.002))
 
 
 def test_every_face_of_the_doubled_wing_counts_once(data):

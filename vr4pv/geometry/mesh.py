@@ -125,7 +125,7 @@ class Mesh:
 
     def transformed(self, matrix: Array) -> "Mesh":
         """The mesh turned and scaled about its origin by a `[3, 3]` matrix."""
-        return replace(self, vertices=self.vertices @ matrix.T)
+        return replace(self, vertices=mapped(self.vertices, matrix[None])[0])
 
     def _offer(self, unknown: str) -> str:
         parts = [name for path in self.parts for name in path.split("/") if name]
@@ -138,6 +138,14 @@ class Mesh:
         nearest = suggest(unknown, parts[:5000] + materials)
         guess = [nearest] if nearest.endswith("?") else []
         return " ".join(guess + lists) or "It names none; export it in a format that keeps names."
+
+
+def mapped(points: Array, matrices: Array) -> Array:
+    """Points `[point, 3]` under each of the linear maps `[map, 3, 3]`, as `[map, point, 3]`."""
+    if len(matrices) == 1 and (matrices == np.eye(3)).all():
+        return points[None]
+    # A matrix product this narrow only sets the threads of BLAS spinning.
+    return np.einsum("mij,pj->mpi", matrices, points, order="C")
 
 
 def listed(names: Sequence[str], most: int = 20) -> str:

@@ -34,7 +34,7 @@ def triangulate_all(vertices: Array, corners: Indices, counts: Indices) -> tuple
     """
     starts = np.cumsum(counts) - counts
     triangles, owners = [np.empty((0, 3), dtype=int)], [np.empty(0, dtype=int)]
-    for count in np.flatnonzero(np.bincount(counts)[3:]) + 3:
+    for count in (np.flatnonzero(np.bincount(counts)[3:]) + 3).tolist():
         polygons = np.flatnonzero(counts == count)
         if count > 3:
             points = vertices[corners[starts[polygons, None] + np.arange(count)]]

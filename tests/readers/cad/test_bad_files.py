@@ -78,6 +78,13 @@ def test_a_broken_obj_says_what_is_wrong(tmp_path, last, message):
     assert message in refusal(written(tmp_path / "a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n" + last))
 
 
+def test_a_cut_off_obj_shows_by_its_unused_vertices(tmp_path):
+    lines = trimesh.creation.icosphere(2).export(file_type="obj").splitlines()[:300]
+    assert "cut off" in refusal(written(tmp_path / "a.obj", "\n".join(lines)))
+    whole_lines = read_model(written(tmp_path / "a.obj", "\n".join([*lines, ""])))
+    assert "may be cut off" in whole_lines.warnings[0]
+
+
 def test_a_model_under_another_formats_name_opens_with_a_warning(tmp_path):
     model = read_model(written(tmp_path / "a.obj", trimesh.creation.box().export(file_type="glb")))
     assert (model.format, len(model.mesh.faces)) == ("glTF", 12)

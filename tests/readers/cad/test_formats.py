@@ -258,6 +258,36 @@ def test_rhino_blocks_layers_and_unmeshed_flat_faces_are_read(tmp_path):
     assert "1 curved surfaces have no mesh" in model.warnings[0]
 
 
+def test_a_rhino_extrusion_with_a_hole_needs_no_saved_mesh(tmp_path):
+    def ring(points):
+        return rhino3dm.PolylineCurve([rhino3dm.Point3d(*point) for point in [*points, points[0]]])
+
+    wall = rhino3dm.Extrusion.Create(ring(FRAME[:4]), 2, True)
+    wall.AddInnerProfile(ring(FRAME[4:]))
+    file = rhino3dm.File3dm()
+    file.Objects.AddExtrusion(wall)
+    file.Write(str(tmp_path / "a.3dm"))
+    assert area(read_model(tmp_path / "a.3dm").mesh) == approx(2 * 8 + 2 * (12 + 4))
+
+
+def test_an_ifc_element_takes_the_transparency_of_its_material(tmp_path):
+    import ifcopenshell
+    from ifcopenshell.api import material, style
+
+    file = ifcopenshell.open(ifc(tmp_path / "a.ifc", "IfcPlate"))
+    look, clear = style.add_style(file, "Acrylic"), material.add_material(file, "Acrylic")
+    white = {"Name": None, "Red": 1.0, "Green": 1.0, "Blue": 1.0}
+    shading = {"SurfaceColour": white, "Transparency": 0.6}
+    style.add_surface_style(file, look, "IfcSurfaceStyleShading", shading)
+    style.assign_material_style(
+        file, clear, look, file.by_type("IfcGeometricRepresentationSubContext")[0]
+    )
+    material.assign_material(file, file.by_type("IfcPlate"), material=clear)
+    file.write(str(tmp_path / "a.ifc"))
+    (found,) = read_model(tmp_path / "a.ifc").mesh.materials
+    assert (found.name, found.color[3]) == ("Acrylic", approx(0.4))
+
+
 def test_an_ifc_window_without_styles_is_glazing_and_may_be_zipped(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.ifczip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(ifc(tmp_path / "a.ifc", "IfcWindow"), "a.ifc")

@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices
+from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.errors import InputError
-from vr4pv.geometry.mesh import Material, Mesh
+from vr4pv.geometry.mesh import Material, Mesh, mapped
 from vr4pv.readers.cad.limits import INSTANCES, NESTING, TRIANGLES, damaged
 
 Item = TypeVar("Item", bound=Hashable)
@@ -73,7 +73,7 @@ def flatten(root: Node) -> Mesh:
         check_indices(mesh.faces, len(mesh.vertices))
         matrices = np.concatenate([matrix for _, matrix in places])
         linear, shift = matrices[:, :3, :3], matrices[:, None, :3, 3]
-        vertices.append((mesh.vertices @ linear.swapaxes(1, 2) + shift).reshape(-1, 3))
+        vertices.append((mapped(mesh.vertices, linear) + shift).reshape(-1, 3))
         firsts = count + len(mesh.vertices) * np.arange(len(matrices), dtype=np.int32)
         count += len(vertices[-1])
         mirrored = np.linalg.det(linear) < 0.0
@@ -97,7 +97,7 @@ def flatten(root: Node) -> Mesh:
     return whole.subset(np.ones(len(whole.faces), dtype=bool))
 
 
-def _copies(corners: Array | Indices, mirrored: Array) -> Array:
+def _copies(corners: np.ndarray, mirrored: Mask) -> np.ndarray:
     """`[copy × face, corner, ...]`, rewound in mirrored copies so that outside stays outside."""
     copies = np.repeat(corners[None], len(mirrored), axis=0)
     copies[mirrored] = corners[:, ::-1]

@@ -73,7 +73,7 @@ def _check_instances(file: Entity, products: list[Entity]) -> None:
 def _elements(file: Entity, products: list[Entity]) -> tuple[list[Node], tuple[str, ...]]:
     settings = ifcopenshell.geom.settings()
     settings.set("no-normals", True)
-    shapes = ifcopenshell.geom.iterator(settings, file, os.cpu_count() or 1, include=products)
+    shapes: Any = ifcopenshell.geom.iterator(settings, file, os.cpu_count() or 1, include=products)
     meshes: dict[tuple[str, bool], Mesh] = {}
     styles: dict[str, Material] = {}
     nodes: dict[int, Node] = {}

@@ -101,7 +101,8 @@ def _solids(loaded: dict[str, Any]) -> Model:
 def _converted(geometry: Any) -> list[Mesh]:
     if not isinstance(geometry, trimesh.Trimesh):
         return []
-    mesh, visual = Mesh.plain(geometry.vertices, geometry.faces), geometry.visual
+    mesh = Mesh.plain(geometry.vertices, geometry.faces)
+    visual: Any = geometry.visual
     if visual.kind in ("face", "vertex"):
         return [_coloured(mesh, visual.face_colors)]
     if visual.kind != "texture":

@@ -17,6 +17,8 @@ from vr4pv.readers.cad.model import UNITS, Model
 from vr4pv.readers.text import decode
 
 _SPACE, _SLASH, _NEWLINE = b" /\n"
+_TYPED_LINES = 200
+"""A longer file comes from a program, which ends its last line."""
 _UNIT_WORDS = {
     "millimeters": "mm",
     "centimeters": "cm",
@@ -59,10 +61,19 @@ def read_obj(path: Path) -> Model:
         check_indices(textured[textured >= 0], len(coordinates))
         mesh = replace(mesh, uv=np.vstack([coordinates, [0.0, 0.0]])[textured[triangles]])
     mesh = companions.with_cutouts(flatten(Node(meshes=[mesh])))
-    notes = companions.warnings
-    if lines.rows("v")[-1] > rows[-1] and not len(lines.rows("l")) + len(lines.rows("curv")):
-        notes += ("The file ends with vertices that no face uses: it may be cut off.",)
+    notes = companions.warnings + _losses(lines, 1.0 - len(mesh.vertices) / len(vertices))
     return Model(mesh, _unit(lines.text), warnings=notes)
+
+
+def _losses(lines: "_Lines", unused: float) -> tuple[str, ...]:
+    """What is missing from the mesh. OBJ has no end mark, but a cut leaves vertices unused."""
+    if surfaces := len(lines.rows("surf")):
+        return (f"Its {surfaces} free-form surfaces are left out. Export them as polygons.",)
+    if unused < 0.01 or any(len(lines.rows(keyword)) for keyword in ("l", "p", "curv")):
+        return ()
+    if len(lines.ends) > _TYPED_LINES and not lines.text.endswith("\n"):
+        raise damaged(f"it ends within a line, and {unused:.0%} of its vertices have no face")
+    return (f"{unused:.0%} of its vertices have no face: the file may be cut off.",)
 
 
 class _Lines:
@@ -143,9 +154,12 @@ class _Lines:
             return np.frombuffer(re.sub(rb"#.*", b"", text.tobytes()), dtype=np.uint8)
         return text
 
-    def _parsed(self, text: np.ndarray, count: int, kind: type, rows: Indices, key: str) -> Array:
+    def _parsed(
+        self, text: np.ndarray, count: int, kind: type, rows: Indices, key: str
+    ) -> np.ndarray:
         try:
-            if len(values := np.fromstring(text.tobytes(), dtype=kind, sep=" ")) >= count:
+            values: np.ndarray = np.fromstring(text.tobytes(), dtype=kind, sep=" ")
+            if len(values) >= count:
                 return values
         except ValueError:
             pass

@@ -1,12 +1,12 @@
 """Rhino 3DM, through rhino3dm. A part is "layer/block/object"."""
 
+import importlib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import rhino3dm
 
 from vr4pv.arrays import Array
 from vr4pv.errors import InputError
@@ -15,6 +15,9 @@ from vr4pv.geometry.polygons import triangulate, triangulate_all
 from vr4pv.readers.cad.assembly import Node, check_indices, flatten, path_of
 from vr4pv.readers.cad.limits import TRIANGLES, damaged
 from vr4pv.readers.cad.model import Location, Model
+
+# Its type stubs contradict the library, so it is imported without them.
+rhino3dm = importlib.import_module("rhino3dm")
 
 _END_MARK = b"\xff\x7f\x00\x00"
 _EDGE_POINTS = 24

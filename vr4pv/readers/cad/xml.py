@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from vr4pv.arrays import Array
-
 Element = Any
 SAFE = {"resolve_entities": False, "no_network": True, "huge_tree": True, "remove_comments": True}
 """Options for lxml's parsers. An array of numbers is one text, which may be huge."""
 
 
-def numbers(text: str | None, kind: type = float) -> Array:
+def numbers(text: str | None, kind: type = float) -> np.ndarray:
     """The numbers in a text, with white space between."""
     return np.fromstring(text, dtype=kind, sep=" ") if text and text.strip() else np.empty(0, kind)
 
