@@ -62,7 +62,7 @@ def test_a_scene_gives_its_site_and_flags_lie_over_it(site, tmp_path):
     [
         ("none.epw", "no such file"),
         ("clear-sky", "--latitude"),
-        ("week.csv --stamps middle --timezone -05:00", "--latitude"),
+        ("week.csv --stamps middle --timezone -05:00", "--latitude and --longitude"),
         (f"{WEEK} --tilt 30", "--azimuth"),
         (f"{WEEK} --tilt 30 --azimuth -20", "from north"),
         (f"{WEEK} --tilt nan --azimuth 20", "no tilt"),

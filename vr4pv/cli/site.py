@@ -157,7 +157,8 @@ def _in_flags(error: InputError) -> InputError:
     named = [
         f"--{flag}"
         for flag, (_, key) in _FLAGS.items()
-        if key not in ("file", "sky", "sun") and re.search(rf"\b{key}\b", error.mend + error.place)
+        if key not in ("file", "sky", "sun")
+        and re.search(rf"\b{key}\b", f"{error.mend} {error.place}")
     ]
     hint = f". Here, use {' and '.join(named)}" if named else ""
     return InputError(error.cause, error.mend.rstrip(".") + hint if hint else error.mend, place)

@@ -30,7 +30,7 @@ _TEMPLATE = {
     "paper_bgcolor": "#fff",
     "plot_bgcolor": "#fff",
     "colorway": [SUN, SKY, GROUND, LOSS, "#8e6bbf", "#2aa198", SHADE, INK],
-    "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+    "margin": {"l": 10, "r": 18, "t": 10, "b": 10},
     "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
     "hoverlabel": {"bgcolor": "#fff", "bordercolor": "#cfd7df", "font": {"color": INK}},
     "xaxis": _AXIS,

@@ -105,7 +105,8 @@ def _headlines(summary: Summary) -> str:
 def _compass_axis(left: float) -> Trace:
     ticks = np.arange(left, left + 361.0, 45.0)
     names = [f"{COMPASS[int(tick // 45) % 8]}<br>{tick % 360:.0f}°" for tick in ticks]
-    return {"range": [left, left + 360.0], "tickvals": ticks, "ticktext": names}
+    axis = {"range": [left, left + 360.0], "tickvals": ticks, "ticktext": names}
+    return axis | {"ticklabeloverflow": "allow"}
 
 
 def _path(azimuth: Array, elevation: Array, left: float) -> Trace:

@@ -15,6 +15,7 @@ from vr4pv.output.sam import sam_losses
 from vr4pv.output.site_page import site_page
 from vr4pv.output.site_tables import as_json
 from vr4pv.output.tables import write_csv
+from vr4pv.readers.weather.gaps import DEFAULTS
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.climate import Climate, build_climate
 from vr4pv.simulation.horizon import load_horizon
@@ -70,6 +71,10 @@ def survey_site(
 
     The scene's objects and cells play no part.
     """
+    if scene.weather:
+        # Only the light counts here, so weather without temperature or wind needs no warning.
+        air = {name: usual for name, (usual, _) in DEFAULTS.items()}
+        scene = scene.model_copy(update={"weather": scene.weather.model_copy(update=air)})
     horizon = load_horizon(scene)
     weather = load_weather(scene)
     climate = build_climate(scene, weather)
