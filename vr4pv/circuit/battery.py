@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array
+from vr4pv.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def longest_outage(outage: Array, duration: Array) -> tuple[float, int]:
     return float(elapsed[last] - began[last]), last
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _store(offered: Array, level: float, floor: float, ceiling: float) -> tuple[Array, Array]:
     """The level after each offer of energy, and the part of the offer that finds no room."""
     stored, refused = np.empty_like(offered), np.empty_like(offered)

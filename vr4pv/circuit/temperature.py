@@ -1,9 +1,9 @@
 """Cell temperature."""
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array
+from vr4pv.kernels import kernel
 
 MOUNTINGS = {"free-standing": 1.0, "flat-roof": 1.2, "sloped-roof": 1.8, "facade": 2.4}
 """Skoplaki's ω for each way of mounting."""
@@ -33,7 +33,7 @@ def lagged(temp: Array, duration: Array, lag: Array, previous: Array | None = No
     return result
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _follow(temp: Array, duration: Array, lag: Array, state: Array) -> None:
     kept = np.empty(len(lag))
     for step in range(len(temp)):

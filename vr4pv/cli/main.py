@@ -1,6 +1,7 @@
 """The `vr4pv` command."""
 
 import importlib
+import io
 import signal
 import sys
 
@@ -30,6 +31,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake ends with one message and status 2."""
     # Unwind on a polite kill too, so that unfinished files are removed.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Some terminals and pipes cannot encode signs such as ² and ×.
+            stream.reconfigure(errors="replace")
     try:
         build_app()(arguments, prog_name="vr4pv")
     except InputError as error:

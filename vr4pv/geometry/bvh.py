@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.kernels import helper, kernel
 
 MAX_DEPTH = 62
 """No leaf lies deeper, so a stack of `MAX_DEPTH + 2` nodes serves every walk."""
@@ -42,27 +42,27 @@ def build_bvh(triangles: Array, leaf_size: int = 4) -> Bvh:
     return Bvh(origin, local[face], face, box, first, count)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _clear(box: Array) -> None:
     for axis in range(3):
         box[axis] = np.inf
         box[3 + axis] = -np.inf
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _grow(box: Array, other: Array) -> None:
     for axis in range(3):
         box[axis] = min(box[axis], other[axis])
         box[3 + axis] = max(box[3 + axis], other[3 + axis])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _half_area(box: Array) -> float:
     x, y, z = box[3] - box[0], box[4] - box[1], box[5] - box[2]
     return x * y + y * z + z * x
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _split(bounds: Array, face: Indices, start: int, stop: int, bins: Array) -> int:
     """Reorder these faces about the cheapest of a few planes; the first row of the second half."""
     axis, low, width = 0, 0.0, 0.0
@@ -107,7 +107,7 @@ def _split(bounds: Array, face: Indices, start: int, stop: int, bins: Array) -> 
     return cut
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _build(triangles: Array, leaf_size: int) -> tuple[Indices, Array, Indices, Indices]:
     faces = len(triangles)
     face = np.empty(faces, np.int32)

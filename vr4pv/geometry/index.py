@@ -5,14 +5,14 @@ from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.frames import unit
 from vr4pv.geometry.mesh import Mesh
 from vr4pv.geometry.tree import build_tree, cast_all, gather, nearest_all
-from vr4pv.geometry.triples import cross, dot, helper, minus, normed, put, row, three, triple
+from vr4pv.geometry.triples import cross, dot, minus, normed, put, row, three, triple
+from vr4pv.kernels import helper, kernel
 
 CREASE = math.radians(32.0)
 """Faces that meet at a sharper angle form an edge; at a gentler one, a curve."""
@@ -79,7 +79,7 @@ def index_of(mesh: Mesh) -> MeshIndex:
     return _INDICES[mesh]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _measure(triangles: Array, normal: Array, area: Array) -> None:
     for face in range(len(triangles)):
         a, b, c = three(triangles, face)
@@ -94,7 +94,7 @@ def _mixed(key: int) -> int:
     return key ^ (key >> 32)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _join(triangles: Array, normal: Array, buckets: Indices, neighbour: Indices) -> None:
     """Match edges through a hash table of their ends, chained by `earlier`."""
     keys = np.zeros((len(triangles), 3), dtype=np.int64)

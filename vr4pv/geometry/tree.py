@@ -6,11 +6,11 @@ Each node is linked to the one that follows its subtree, so a search needs no st
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.bvh import build_bvh
-from vr4pv.geometry.triples import Triple, along, corner, cross, dot, helper, minus, put, row, three
+from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, put, row, three
+from vr4pv.kernels import helper, kernel
 
 ANY = -1
 """In place of a label: every face counts."""
@@ -87,7 +87,7 @@ def cast(
     return far, hit
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def cast_all(
     tree: Tree, origins: Array, rays: Array, near: float, distance: Array, face: Indices
 ) -> None:
@@ -98,7 +98,7 @@ def cast_all(
         )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def gather(tree: Tree, low: Triple, high: Triple, found: Indices) -> int:
     """Write the faces of the leaves that meet a box into `found`, and count them."""
     _, order, link, box = tree
@@ -146,7 +146,7 @@ def _to_triangle(triangles: Array, face: int, point: Triple) -> Triple:
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def nearest_all(tree: Tree, points: Array, nearest: Array, face: Indices) -> None:
     """Write each point's nearest point on the triangles, and its face."""
     triangles, order, link, box = tree

@@ -2,17 +2,10 @@
 
 import math
 
-from numba import njit
-
 from vr4pv.arrays import Array
+from vr4pv.kernels import helper
 
 Triple = tuple[float, float, float]
-
-helper = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-"""Compiles a part of a kernel that makes no array, and that only other kernels may call.
-
-With no reference counting and no way in from Python it compiles and runs much sooner.
-"""
 
 
 def triple(vector: Array) -> Triple:

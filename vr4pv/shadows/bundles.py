@@ -8,17 +8,15 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.bvh import Bvh
+from vr4pv.geometry.triples import Triple, along, dot, row, scaled
+from vr4pv.kernels import helper, kernel
 from vr4pv.shadows.interface import CLEARANCE
 from vr4pv.shadows.prism import (
-    Point,
     box_outside,
     corners,
     corners_outside,
-    dot,
-    kernel,
     look,
     planes,
-    row,
 )
 
 _NODES_A_RAY = 40
@@ -83,10 +81,10 @@ def block(
     return unsettled
 
 
-@kernel
+@helper
 def _aligned(
-    frame: Array, ray: Point, points: Array, xs: Array, ys: Array
-) -> tuple[Point, Point, float, float]:
+    frame: Array, ray: Triple, points: Array, xs: Array, ys: Array
+) -> tuple[Triple, Triple, float, float]:
     """Axes in the cell's plane towards the sun and across it, and the points' reach along each.
 
     The points go into `xs` and `ys` in those axes, which keep the prism tight at a low sun.
@@ -100,19 +98,18 @@ def _aligned(
         xs[point] = cos * points[0, point] + sin * points[1, point]
         ys[point] = cos * points[1, point] - sin * points[0, point]
         half_x, half_y = max(half_x, abs(xs[point])), max(half_y, abs(ys[point]))
-    towards = (cos * r[0] + sin * u[0], cos * r[1] + sin * u[1], cos * r[2] + sin * u[2])
-    across = (cos * u[0] - sin * r[0], cos * u[1] - sin * r[1], cos * u[2] - sin * r[2])
+    towards, across = along(scaled(r, cos), u, sin), along(scaled(u, cos), r, -sin)
     return towards, across, half_x + 1e-7, half_y + 1e-7
 
 
-@kernel
-def _single(plane: Point, less: float) -> tuple[np.float32, np.float32, np.float32]:
+@helper
+def _single(plane: Triple, less: float) -> tuple[np.float32, np.float32, np.float32]:
     return np.float32(plane[0] - less), np.float32(plane[1]), np.float32(plane[2])
 
 
-@kernel
+@helper
 def _cover(
-    triangle: tuple[Point, Point, Point, Point], xs: Array, ys: Array, passed: Array
+    triangle: tuple[Triple, Triple, Triple, Triple], xs: Array, ys: Array, passed: Array
 ) -> bool:
     """Darken the points under a triangle, given by its `planes`; whether any is still lit."""
     a, b, c = _single(triangle[0], 0.0), _single(triangle[1], 0.0), _single(triangle[2], 0.0)

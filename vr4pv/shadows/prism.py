@@ -1,43 +1,31 @@
 """A rectangle swept towards the sun: kernels for what lies in that prism.
 
 A `View` takes a point of a body to (x, y), where its shadow falls on the rectangle's plane, and to
-its height above that plane. Views and points are tuples, which Numba keeps in registers.
+its height above that plane.
 """
 
-from numba import njit
-
 from vr4pv.arrays import Array
+from vr4pv.geometry.triples import Triple, along, dot, row
+from vr4pv.kernels import helper
 
-Point = tuple[float, float, float]
-View = tuple[Point, Point, Point, Point]
+View = tuple[Triple, Triple, Triple, Triple]
 """The rectangle's centre, and the rows for x, y and height."""
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@kernel
-def row(matrix: Array, index: int) -> Point:
-    return matrix[index, 0], matrix[index, 1], matrix[index, 2]
-
-
-@kernel
-def dot(a: Point, b: Point) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel
-def _turned(pose: Array, vector: Point) -> Point:
+@helper
+def _turned(pose: Array, vector: Triple) -> Triple:
     return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)
 
 
-@kernel
-def _slanted(axis: Point, normal: Point, sun: Point) -> Point:
-    slant = dot(axis, sun) / max(dot(normal, sun), 1e-9)
-    return axis[0] - slant * normal[0], axis[1] - slant * normal[1], axis[2] - slant * normal[2]
+@helper
+def _slanted(axis: Triple, normal: Triple, sun: Triple) -> Triple:
+    return along(axis, normal, -dot(axis, sun) / max(dot(normal, sun), 1e-9))
 
 
-@kernel
-def look(center: Point, right: Point, up: Point, normal: Point, sun: Point, pose: Array) -> View:
+@helper
+def look(
+    center: Triple, right: Triple, up: Triple, normal: Triple, sun: Triple, pose: Array
+) -> View:
     """The view from a rectangle. `pose` takes its frame, and the sun's, to the body's."""
     x, y, z = _turned(pose, center)
     return (
@@ -48,19 +36,19 @@ def look(center: Point, right: Point, up: Point, normal: Point, sun: Point, pose
     )
 
 
-@kernel
-def project(view: View, x: float, y: float, z: float) -> Point:
+@helper
+def project(view: View, x: float, y: float, z: float) -> Triple:
     offset = (x - view[0][0], y - view[0][1], z - view[0][2])
     return dot(view[1], offset), dot(view[2], offset), dot(view[3], offset)
 
 
-@kernel
-def spread(axis: Point, half: Point) -> float:
+@helper
+def spread(axis: Triple, half: Triple) -> float:
     """How far a box of this half size reaches along an axis."""
     return abs(axis[0]) * half[0] + abs(axis[1]) * half[1] + abs(axis[2]) * half[2]
 
 
-@kernel
+@helper
 def box_outside(
     view: View, box: Array, node: int, half_x: float, half_y: float, back: float
 ) -> bool:
@@ -72,8 +60,8 @@ def box_outside(
     return max(beside, back - height - spread(view[3], half)) > 0.0
 
 
-@kernel
-def corners(view: View, triangles: Array, face: int) -> tuple[Point, Point, Point]:
+@helper
+def corners(view: View, triangles: Array, face: int) -> tuple[Triple, Triple, Triple]:
     """A triangle, projected."""
     return (
         project(view, triangles[face, 0, 0], triangles[face, 0, 1], triangles[face, 0, 2]),
@@ -82,9 +70,9 @@ def corners(view: View, triangles: Array, face: int) -> tuple[Point, Point, Poin
     )
 
 
-@kernel
+@helper
 def corners_outside(
-    a: Point, b: Point, c: Point, half_x: float, half_y: float, back: float
+    a: Triple, b: Triple, c: Triple, half_x: float, half_y: float, back: float
 ) -> bool:
     """Whether a projected triangle is surely beside the prism, or no higher than `back`."""
     across = max(min(a[0], b[0], c[0]), -max(a[0], b[0], c[0])) - half_x
@@ -92,13 +80,13 @@ def corners_outside(
     return max(across, along, back - max(a[2], b[2], c[2])) > 0.0
 
 
-@kernel
-def _edge(p: Point, q: Point, sign: float) -> Point:
+@helper
+def _edge(p: Triple, q: Triple, sign: float) -> Triple:
     return sign * (p[0] * q[1] - p[1] * q[0]), sign * (p[1] - q[1]), sign * (q[0] - p[0])
 
 
-@kernel
-def planes(a: Point, b: Point, c: Point) -> tuple[Point, Point, Point, Point]:
+@helper
+def planes(a: Triple, b: Triple, c: Triple) -> tuple[Triple, Triple, Triple, Triple]:
     """A projected triangle's three edges, positive inside, and its height: each as the value at
     the centre and the slopes in x and y. Neighbours get exactly opposite edges, so none leaks."""
     twice = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
@@ -116,7 +104,7 @@ def planes(a: Point, b: Point, c: Point) -> tuple[Point, Point, Point, Point]:
     return u, v, w, height
 
 
-@kernel
-def swing(plane: Point, half_x: float, half_y: float) -> float:
+@helper
+def swing(plane: Triple, half_x: float, half_y: float) -> float:
     """How far a plane's value strays over the rectangle from that at its centre."""
     return abs(plane[1]) * half_x + abs(plane[2]) * half_y

@@ -8,17 +8,16 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.bvh import MAX_DEPTH, Bvh
+from vr4pv.geometry.triples import Triple, row
+from vr4pv.kernels import helper, kernel
 from vr4pv.shadows.interface import CLEARANCE
 from vr4pv.shadows.prism import (
-    Point,
     View,
     box_outside,
     corners,
     corners_outside,
-    kernel,
     look,
     planes,
-    row,
     spread,
     swing,
 )
@@ -79,8 +78,8 @@ def sift(
                         lit[step, clusters.face[leaf]] = False
 
 
-@kernel
-def _sweep(tree: Bvh, opaque: Mask, view: View, reach: Point, stack: Indices) -> int:
+@helper
+def _sweep(tree: Bvh, opaque: Mask, view: View, reach: Triple, stack: Indices) -> int:
     """The verdict on a box that faces the sun, and has this half size."""
     box, first, count, triangles = tree.box, tree.first, tree.count, tree.triangles
     x, y, depth = reach

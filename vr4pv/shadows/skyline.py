@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.bvh import MAX_DEPTH, Bvh
+from vr4pv.geometry.triples import dot, row
+from vr4pv.kernels import helper, kernel
 from vr4pv.shadows.interface import CLEARANCE
-from vr4pv.shadows.prism import dot, kernel, row
 from vr4pv.threads import in_parallel
 
 Bits = NDArray[np.uint64]
@@ -72,20 +73,20 @@ def may_be_shaded(bounds: Skylines, frames: Array, sun: Array, wanted: Mask, cle
                     wanted[step, cell] = False
 
 
-@kernel
+@helper
 def _azimuth(x: float, y: float) -> float:
     """From 0 to 64, anticlockwise from +x."""
     ratio = x / (abs(x) + abs(y) + 1e-300)
     return (1.0 - ratio if y >= 0.0 else 3.0 + ratio) * (_BINS / 4)
 
 
-@kernel
+@helper
 def _elevation(height: float, distance: float) -> float:
     """From 0 to 64."""
     return _BINS * height / (height + distance + 1e-300)
 
 
-@kernel
+@helper
 def _settle(
     box: Array, half_x: float, half_y: float, words: Bits, nearest: Array, tight: bool
 ) -> bool:
@@ -171,7 +172,7 @@ def _survey(tree: Bvh, frames: Array, half: Array, bits: Bits, nearests: Array) 
                     _add_triangle(pieces, corners, box, half_x, half_y, words, nearest)
 
 
-@kernel
+@helper
 def _add_triangle(
     pieces: Array,
     corners: Indices,

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import spun
@@ -14,7 +13,8 @@ from vr4pv.geometry.index import CREASE, MeshIndex
 from vr4pv.geometry.placement.footprint import Footprint
 from vr4pv.geometry.placement.resting import clip
 from vr4pv.geometry.placement.seats import upright
-from vr4pv.geometry.triples import corner, dot, helper, put, row
+from vr4pv.geometry.triples import corner, dot, put, row
+from vr4pv.kernels import helper, kernel
 
 _FLAT = math.cos(math.radians(1.0))
 
@@ -108,7 +108,7 @@ def _root(label: Indices, face: int) -> int:
     return face
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _connect(links: Indices, chosen: Mask, normals: Array, cosine: float, label: Indices) -> None:
     """Label linked faces alike, by union-find, and cut the links that leave a patch."""
     for face in range(len(links)):
@@ -128,7 +128,7 @@ def _connect(links: Indices, chosen: Mask, normals: Array, cosine: float, label:
         label[face] = label[label[face]] if chosen[face] else -1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def extent(triangles: Array, faces: Indices, axes: Array, region: Array, bounds: Array) -> None:
     """Widen `bounds` `[2, axis]` to hold what lies of some faces in a box, along `axes`."""
     polygon, spare = np.empty((18, 3)), np.empty((18, 3))

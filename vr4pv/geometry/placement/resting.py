@@ -22,7 +22,8 @@ from vr4pv.geometry.placement.footprint import (
     Footprint,
 )
 from vr4pv.geometry.tree import Tree, gather
-from vr4pv.geometry.triples import Triple, along, corner, cross, dot, helper, minus, put, row, three
+from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, put, row, three
+from vr4pv.kernels import helper, kernel
 
 _WALL = 0.5  # A face at more than 60° to the cell carries nothing: it can only be in the way.
 _STRIDE = 12  # Between the checks along an open edge, in cracks: an eighth of the cell.
@@ -189,7 +190,7 @@ def _across(
     return FITS
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def rest(
     tree: Tree,
     normals: Array,

@@ -1,12 +1,12 @@
 """How far apart two flat cells are."""
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.triples import Triple, along, corner, cross, dot, helper, minus, normed, row
+from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, normed, row
+from vr4pv.kernels import helper, kernel
 
 ROUNDING = 1e-8
 """A gap may fall short by this much [m]."""
@@ -45,7 +45,7 @@ def separation(a: Array, i: int, b: Array, j: int, view: Triple, enough: float) 
     return widest
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _clashes(
     a: Array, normal_a: Array, b: Array, normal_b: Array, pairs: Indices, gap: float, depth: float
 ) -> Mask:

@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.placement.footprint import (
@@ -30,13 +29,13 @@ from vr4pv.geometry.triples import (
     along,
     cross,
     dot,
-    helper,
     minus,
     normed,
     row,
     scaled,
     three,
 )
+from vr4pv.kernels import helper, kernel
 
 _TRIES = 6  # To find a step that keeps the gap.
 _STRETCH = 1.5  # A step grows to this many pitches at most.
@@ -216,7 +215,7 @@ def _settle(
     return CURVED if high - low > cell.limit else FITS
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def settle_all(ground: Ground, cell: Footprint, nodes: Nodes) -> None:
     """Tilt each node's cell to the surface under it, from the frame that it has."""
     for node in range(len(nodes.misfit)):
@@ -287,7 +286,7 @@ def _row(
                 start, start_normal = point, normal
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def walk(
     ground: Ground, cell: Footprint, border: Footprint, lattice: Lattice, nodes: Nodes, columns: int
 ) -> None:

@@ -4,9 +4,10 @@ import numpy as np
 from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.kernels import kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def skip_links(first: Indices, count: Indices) -> Indices:
     """`[node]`: where a walk goes on after a node and all below it, or −1 at the end."""
     skip = np.full(len(first), -1, np.int32)
@@ -42,7 +43,7 @@ def _seen(
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def shading_faces(
     views: Array,
     triangles: Array,
@@ -111,7 +112,7 @@ def _edge(triangles: Array, face: int, tail: int, head: int) -> tuple[float, flo
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _heights(
     triangles: Array, face: int, corner: int, axis: tuple[float, float, float], other: int
 ) -> tuple[float, float]:
@@ -125,7 +126,7 @@ def _heights(
     return least, most
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _across(
     a: tuple[float, float, float], b: tuple[float, float, float]
 ) -> tuple[float, float, float]:
@@ -135,7 +136,7 @@ def _across(
     return x / length, y / length, z / length
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _overlaps(triangles: Array, face: int, other: int, tolerance: float) -> bool:
     """Whether the other face lies in this one's plane and shares some of its area."""
     normal = _across(_edge(triangles, face, 0, 1), _edge(triangles, face, 0, 2))
@@ -151,7 +152,7 @@ def _overlaps(triangles: Array, face: int, other: int, tolerance: float) -> bool
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _root(parent: Indices, face: int) -> int:
     while parent[face] >= 0 and parent[face] != face:
         parent[face] = parent[parent[face]]
@@ -159,7 +160,7 @@ def _root(parent: Indices, face: int) -> int:
     return face
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def coincident_layers(
     triangles: Array,
     box: Array,
