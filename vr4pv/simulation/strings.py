@@ -52,7 +52,7 @@ class Harness:
         group = self.group_of[cell]
         return f"{self._names[group]}.{cell - self._starts[group]}"
 
-    def _cells(self, table: String, ranges: Sequence[str]) -> Indices:
+    def cells_of(self, table: String, ranges: Sequence[str]) -> Indices:
         """The cells of ranges such as "deck.0-11", in the order given."""
         found = [np.zeros(0, np.int64)]
         for text in ranges:
@@ -82,7 +82,7 @@ class Harness:
         return np.concatenate(found)
 
     def _claim(self, index: int, table: String) -> Indices:
-        cells = self._cells(table, table.cells)
+        cells = self.cells_of(table, table.cells)
         if (taken := cells[self._owner[cells] >= 0]).size:
             other = self._tables[self._owner[taken[0]]].name
             raise InputError(
@@ -134,7 +134,7 @@ class Harness:
         free = (place >= 0) & (self._module_of < 0)
         blocks = []
         for span in table.bypass or ():
-            spanned = np.unique(self._cells(table, [span] if isinstance(span, str) else span))
+            spanned = np.unique(self.cells_of(table, [span] if isinstance(span, str) else span))
             if (wrong := spanned[~free[spanned]]).size:
                 why = "is not in the string" if place[wrong[0]] < 0 else "has a diode already"
                 raise InputError(
