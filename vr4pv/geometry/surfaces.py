@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.bvh import Bvh, build_bvh
+from vr4pv.geometry.wide import WideTree, widen
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,11 @@ class Surfaces:
     def bvh(self) -> Bvh:
         """The hierarchy over the triangles, built once."""
         return build_bvh(self.triangles)
+
+    @cached_property
+    def wide(self) -> WideTree:
+        """`bvh` with many children to a node."""
+        return widen(self.bvh)
 
     @cached_property
     def opaque(self) -> Mask:

@@ -61,14 +61,15 @@ class _RayShader:
         bodies = [self._engine.bodies[suspect.body] for suspect in suspects]
         poses = [s.tree_from_cells(body.bvh) for s, body in zip(suspects, bodies, strict=True)]
         casters = [self._engine.caster(suspect.body) for suspect in suspects]
+        trees = [(body.wide, body.bvh.triangles, body.opaque) for body in bodies]
 
         def shade(step: Indices, cell: Indices) -> None:
             share = np.ones((len(step), self._points.shape[2]), np.float32)
             cells = (self._frames, self._shape, self._points)
-            for suspect, body, pose, caster in zip(suspects, bodies, poses, casters, strict=True):
+            for suspect, tree, pose, caster in zip(suspects, trees, poses, casters, strict=True):
                 clear = CLEARANCE if suspect.clear is None else suspect.clear[step, cell]
                 clear = np.where(suspect.where[step, cell], clear, np.inf).astype(float)
-                left = block(body.bvh, body.opaque, pose, *cells, sun, step, cell, clear, share)
+                left = block(*tree, pose, *cells, sun, step, cell, clear, share)
                 if left.any():
                     rays = self._rays(pose, sun, step[left], cell[left], share[left])
                     share[left[:, None] & (share > 0.0)] *= caster.local_transmission(*rays)
