@@ -33,6 +33,8 @@ class Site(Section):
     """The ground's reflectance: one value, twelve by month, or "weather"."""
     ground: float | None = None
     """The ground's height, such as a waterline; by default the objects' lowest point."""
+    surface: Literal["land", "water"] = "land"
+    """How the studio draws the ground. It changes no number: set `albedo` too."""
 
 
 class Period(Section):

@@ -66,7 +66,7 @@ def dressed(meshes: list[Mesh], thing: Object, place: Place) -> list[Mesh]:
 
 def seasons_of(mesh: Mesh, thing: Object, place: Place) -> Seasons:
     """The mesh as light meets it: each face once, panes and cut-outs resolved."""
-    reflectance, transmittance, bare, named, notes = _optics(mesh, thing, place)
+    reflectance, transmittance, bare, named, notes = face_optics(mesh, thing, place)
     # Where a file doubles a face, one side is often left in a default material.
     faces = distinct_faces(mesh.vertices, mesh.faces, transmittance + 2.0 * named)
     if not len(faces):
@@ -96,7 +96,7 @@ def _retextured(mesh: Mesh, faces: Mask, part: Part) -> Mesh:
     return replace(mesh, material=material, materials=mesh.materials + added)
 
 
-def _optics(
+def face_optics(
     mesh: Mesh, thing: Object, place: Place
 ) -> tuple[Array, Array, Indices, Mask, list[str]]:
     """Each face's reflectance, transmittance and bare months, and whether `parts` names it."""

@@ -1,0 +1,2 @@
+// Towards the sun, in the world.
+uniform vec3 sun;

@@ -1,0 +1,1 @@
+"""The window, and pictures and films of the same view."""

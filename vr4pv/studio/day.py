@@ -1,0 +1,108 @@
+"""The numbers of one day, from the one pipeline."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from vr4pv.arrays import Array
+from vr4pv.simulation.climate import Climate
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.tally import Tally
+from vr4pv.studio.scenery import Scenery
+
+FINE_STEP = 300.0
+"""[s] A run with steps over twice as long is also worked out at this step, to be watched."""
+
+_KEPT = ("lit_fraction", "poa_global", "effective_irradiance", "temp_cell", "power_w")
+_MOST_KEPT = 6_000_000
+"""Cell-steps. Of a day with more, only every so many steps can be shown; all are summed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """A run over one day."""
+
+    scenery: Scenery
+    date: date
+    climate: Climate
+    tally: Tally
+    cell_steps: dict[str, Array]
+    """Each `[step // stride, cell]`."""
+    stride: int
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def energy(self) -> float:
+        """[Wh]"""
+        return float(self.climate.duration @ self.tally.series["power_w"]) / 3600.0
+
+    @cached_property
+    def peaks(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest of each of `cell_steps` in daylight."""
+        light = self.cell_steps["poa_global"].max(axis=1) > 0.0
+        rows = light if light.any() else slice(None)
+        return {k: (float(v[rows].min()), float(v[rows].max())) for k, v in self.cell_steps.items()}
+
+    def step(self, seconds: float) -> int:
+        """The step that is shown for a time."""
+        starts = self.climate.seconds - self.climate.duration / 2
+        step = max(int(np.searchsorted(starts, seconds, "right")) - 1, 0)
+        return step - step % self.stride
+
+    def cells(self, name: str, seconds: float) -> Array:
+        """`[cell]`: a column of `cell_steps.csv`."""
+        return self.cell_steps[name][self.step(seconds) // self.stride]
+
+    def series(self, name: str, seconds: float) -> float:
+        """A value of `timeseries.csv`."""
+        return float(self.tally.series[name][self.step(seconds)])
+
+    def curve(self, string: str, seconds: float) -> tuple[Array, Array]:
+        """A string's voltage [V] and current [A]."""
+        state = (self.cells(name, seconds) for name in ("effective_irradiance", "temp_cell"))
+        return self.scenery.simulation.plant.curve(string, *state)
+
+    def clearness(self, seconds: float) -> float:
+        """For the look of the sky: 0 when overcast, 1 when the beam is strong for its height."""
+        step, sky = self.step(seconds), self.climate.sky
+        strong = 550.0 * min(max(sky.sun[step, 2], 0.0) * 2.5, 1.0)
+        return 1.0 if strong < 60.0 else min(float(sky.dni[step]) / strong, 1.0)
+
+
+def work_out(
+    scenery: Scenery, day: date, memo: Memo, fine: bool, progress: Callable[[float], None]
+) -> Day:
+    """The day in the run's own steps, or in fine ones. `progress` may raise, to stop the work."""
+    step = f"{FINE_STEP:g}s" if fine else scenery.scene.period.step
+    simulation = scenery.during(*scenery.almanac.span(day), step, memo)
+    steps, count = len(simulation.climate.seconds), len(scenery.cells)
+    stride = -(-steps * count // _MOST_KEPT)
+    tally = Tally(steps, scenery.cells.area)
+    kept: dict[str, list[Array]] = {name: [] for name in _KEPT}
+    warnings = _warnings(simulation, scenery)
+    progress(0.0)
+    for chunk in simulation.chunks():
+        tally.add(chunk)
+        covered, values = chunk.exposure.steps, chunk.cell_steps()
+        for name, rows in kept.items():
+            rows.append(values[name][-covered.start % stride :: stride].copy())
+        progress(covered.stop / steps)
+    cell_steps = {name: np.concatenate(rows) for name, rows in kept.items()}
+    return Day(scenery, day, simulation.climate, tally, cell_steps, stride, warnings)
+
+
+def has_coarse_steps(scenery: Scenery) -> bool:
+    return scenery.almanac.step > 2 * FINE_STEP
+
+
+def _warnings(simulation: Simulation, scenery: Scenery) -> tuple[str, ...]:
+    """Those of the whole run, with none that comes only of cutting out one day."""
+    stages = (simulation.weather, simulation.horizon, scenery.assembly, scenery.rig)
+    said = [text for stage in stages if stage is not None for text in stage.warnings]
+    if simulation.weather is None:
+        said += simulation.climate.warnings
+    return tuple(dict.fromkeys([*said, *scenery.almanac.warnings, *simulation.plant.warnings]))

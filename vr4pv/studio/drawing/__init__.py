@@ -1,0 +1,1 @@
+"""The view in OpenGL 3.3."""

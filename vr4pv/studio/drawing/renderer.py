@@ -1,0 +1,216 @@
+"""The view: objects, cells, shadows, ground, sky and lines."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from vr4pv.arrays import Array
+from vr4pv.geometry.frames import inverse, move, unit
+from vr4pv.geometry.mesh import Pixels
+from vr4pv.simulation.assembly import NO_OBJECT, Assembly
+from vr4pv.studio.camera import Sight, translation
+from vr4pv.studio.drawing import backdrop
+from vr4pv.studio.drawing.daylight import daylight
+from vr4pv.studio.drawing.device import Canvas, Device, Program
+from vr4pv.studio.drawing.placed import Placed
+from vr4pv.studio.drawing.shadow import SAMPLERS, ShadowMap, across, sun_axes
+from vr4pv.studio.guides import Line, segments
+from vr4pv.studio.looks import Batch, casters, packed
+from vr4pv.studio.patches import Patches
+from vr4pv.studio.scenery import Moment, Scenery
+
+CHOSEN = (1.0, 0.33, 0.45)
+
+_PATCH = np.dtype([("position", "f4", 3), ("normal", "i1", 4), ("owner", "i4"), ("inner", "u1", 4)])
+_COLORS_WIDE = 2048
+_FAR_MAP = 10.0
+"""How many times as wide the coarse shadow map may be as the fine one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Patches with their colours."""
+
+    patches: Patches
+    colors: Pixels
+    """RGBA `[owner, 4]`; alpha 0 marks those that are selected."""
+    shadowed: bool
+
+
+class Renderer:
+    def __init__(self, context: moderngl.Context, shadow_size: int) -> None:
+        self.device = Device(context)
+        self.canvas = Canvas(context)
+        self._near, self._far = (ShadowMap(self.device, shadow_size) for _ in range(2))
+        self._casting: tuple[object, Placed] | None = None
+
+    def casters(self, scenery: Scenery, moment: Moment) -> Placed:
+        """What casts shadows; the same object for as long as none of it moves."""
+        by_object = [(k, look.casters(moment.month)) for k, look in enumerate(scenery.looks)]
+        by_object += _panels(scenery.assembly)
+        state = by_object, moment.world_from_object.tobytes()
+        if self._casting is None or self._casting[0] != state:
+            self._casting = state, Placed(by_object, moment.world_from_object)
+        return self._casting[1]
+
+    def draw(
+        self,
+        scenery: Scenery,
+        moment: Moment,
+        sight: Sight,
+        layers: Sequence[Layer],
+        lines: Sequence[Line],
+        clearness: float,
+        scale: float,
+    ) -> None:
+        """Onto `canvas`, with `scale` of its pixels to each of the sight's."""
+        device, context, camera = self.device, self.device.context, sight.camera
+        uniforms = daylight(moment, clearness) | self._shade(scenery, moment, sight)
+        uniforms |= {"scale": scale, "chosen": CHOSEN}
+        size = (max(round(sight.size[0] * scale), 1), max(round(sight.size[1] * scale), 1))
+        self.canvas.use(size).clear()
+        context.enable_only(moderngl.DEPTH_TEST)
+        context.depth_func = "<="
+        by_object = [(k, look.shown(moment.month)) for k, look in enumerate(scenery.looks)]
+        shown = list(Placed(by_object, moment.world_from_object).within(sight.clip_from_world))
+        shown.sort(key=lambda pair: np.linalg.norm(pair[1][:3, 3] - camera.eye))
+
+        for order, layer in enumerate(layers, 1):
+            context.polygon_offset = -1.0, -8.0 * order
+            self._patches(layer, moment, sight, uniforms)
+        context.polygon_offset = 0.0, 0.0
+        self._surfaces([pair for pair in shown if not pair[0].glass], sight, uniforms)
+        if camera.eye[2] > moment.ground:
+            context.polygon_offset = 1.0, 8.0
+            foot = np.array([*camera.target[:2], moment.ground])
+            placing = self._placing(sight, translation(foot))
+            water = scenery.scene.site.surface == "water"
+            backdrop.draw_ground(device, sight, foot, water, **uniforms, **placing)
+        context.polygon_offset = 0.0, 0.0
+        backdrop.draw_sky(device, sight, scenery.horizon, **uniforms)
+
+        context.enable(moderngl.BLEND)
+        context.blend_func = (*moderngl.DEFAULT_BLENDING, moderngl.ZERO, moderngl.ONE)
+        self.canvas.framebuffer.depth_mask = False
+        context.polygon_offset = 0.0, -64.0
+        program = device.program("line", "line")
+        program.set(clip_from_local=sight.clip_from_offset, size=size, scale=scale)
+        device.stream(program, segments(lines, camera.eye), strips=True)
+        context.polygon_offset = 0.0, 0.0
+        self._surfaces([pair for pair in reversed(shown) if pair[0].glass], sight, uniforms)
+        self.canvas.framebuffer.depth_mask = True
+
+        batches = [batch for look in scenery.looks for batch in look.batches]
+        batches += self.casters(scenery, moment).batches
+        batches += [b for layer in layers for _, some in _packed(layer.patches) for b in some]
+        sources = [source for batch in batches for source in (batch.vertices, batch.texture)]
+        device.keep_only([*sources, scenery.horizon, *backdrop.SOURCES])
+
+    def _shade(self, scenery: Scenery, moment: Moment, sight: Sight) -> dict[str, Any]:
+        """Bring the shadow maps up to date. They stay as they are while the camera only turns."""
+        casting, has_far = self.casters(scenery, moment), False
+        if not (moment.sunny and casting.batches):
+            # Every point then lies outside the map, where it counts as lit.
+            self._nowhere = True
+            return {**SAMPLERS, "has_far": False, "has_glass": False} | self._bound()
+        self._nowhere = False
+        axes, camera = sun_axes(moment.sun), sight.camera
+        whole = across(axes, casting.corners)
+        reach = 0.62 * camera.height * max(sight.size) / sight.size[1] * (1 + (camera.fov > 50))
+        reach = 2.0 ** (math.ceil(2.0 * math.log2(reach)) / 2.0)
+        middle = np.round(axes[:2] @ camera.target / reach * 8.0) * reach / 8.0
+        near, far = (middle + np.array([[-r], [r]]) for r in (reach, _FAR_MAP * reach))
+        if np.ptp(whole, axis=0).max() < 2.6 * reach:
+            near = whole
+        else:
+            has_far = True
+            self._far.update(casting, axes, far.clip(*whole))
+        self._near.update(casting, axes, near.clip(*whole))
+        has_glass = any(batch.glass for batch in casting.batches)
+        return {**SAMPLERS, "has_far": has_far, "has_glass": has_glass} | self._bound()
+
+    def _bound(self) -> dict[str, Any]:
+        self._near.bind(SAMPLERS["near_depth"])
+        self._far.bind(SAMPLERS["far_depth"])
+        return {"texels": (self._near.lift, self._far.lift)}
+
+    def _placing(self, sight: Sight, world_from_local: Array) -> dict[str, Array]:
+        return {
+            "clip_from_local": sight.clip_from_world @ world_from_local,
+            "near_from_local": self._near.map_from_world @ world_from_local * (not self._nowhere),
+            "far_from_local": self._far.map_from_world @ world_from_local,
+            "world_from_local": world_from_local[:3, :3],
+            "eye": move(inverse(world_from_local), sight.camera.eye),
+        }
+
+    def _surfaces(
+        self, batches: list[tuple[Batch, Array]], sight: Sight, uniforms: dict[str, Any]
+    ) -> None:
+        ready: set[Program] = set()
+        for batch, world_from_local in batches:
+            program = self.device.program("model", "plain" if batch.texture is None else "textured")
+            if program not in ready:
+                program.set(**uniforms)
+                ready.add(program)
+            if batch.texture is not None:
+                upload = partial(self._picture, batch.texture)
+                self.device.made(batch.texture, "picture", upload).use(0)
+            program.set(**self._placing(sight, world_from_local))
+            self.device.draw(program, batch.vertices)
+
+    def _picture(self, pixels: Pixels) -> moderngl.Texture:
+        context = self.device.context
+        every = -(-max(pixels.shape) // min(context.info["GL_MAX_TEXTURE_SIZE"], 4096))
+        pixels = np.ascontiguousarray(pixels[::every, ::every])
+        texture = context.texture((pixels.shape[1], pixels.shape[0]), 4, pixels)
+        texture.build_mipmaps()
+        texture.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
+        return texture
+
+    def _patches(
+        self, layer: Layer, moment: Moment, sight: Sight, uniforms: dict[str, Any]
+    ) -> None:
+        if not (count := len(layer.colors)):
+            return
+        size = (min(count, _COLORS_WIDE), -(-count // _COLORS_WIDE))
+        table = np.resize(layer.colors, (size[0] * size[1], 4))
+        colors = self.device.context.texture(size, 4, table)
+        colors.use(0)
+        program = self.device.program("patch", "patch")
+        program.set(**uniforms, shadowed=0.3 * (layer.shadowed and moment.sunny))
+        if layer.patches.rim is None:
+            self.device.context.enable(moderngl.CULL_FACE)
+        placed = Placed(_packed(layer.patches), moment.world_from_object)
+        for batch, world_from_local in placed.within(sight.clip_from_world):
+            program.set(**self._placing(sight, world_from_local))
+            self.device.draw(program, batch.vertices)
+        self.device.context.disable(moderngl.CULL_FACE)
+        colors.release()
+
+
+@lru_cache(maxsize=1)
+def _panels(assembly: Assembly) -> list[tuple[int, list[Batch]]]:
+    return [
+        (carrier, casters(group.panels, np.zeros(len(group.panels))))
+        for carrier, group in zip(assembly.carriers, assembly.groups, strict=True)
+        if carrier != NO_OBJECT
+    ]
+
+
+@lru_cache(maxsize=3)
+def _packed(patches: Patches) -> list[tuple[int, list[Batch]]]:
+    by_object = []
+    for carrier in np.unique(patches.carrier).tolist():
+        faces = patches.carrier == carrier
+        a, b, c = patches.triangles[faces].swapaxes(0, 1)
+        vertices, middle, half = packed(patches.triangles[faces], _PATCH)
+        inner = 255 if patches.rim is None else np.repeat(255 * ~patches.rim[faces], 3, axis=0)
+        vertices["normal"][:, :3] = np.repeat(127.0 * unit(np.cross(b - a, c - a)), 3, axis=0)
+        vertices["owner"], vertices["inner"][:, :3] = np.repeat(patches.owner[faces], 3), inner
+        by_object.append((carrier, [Batch(vertices, middle, half)]))
+    return by_object

@@ -1,0 +1,69 @@
+"""Cells face-on with their shadows, from shadow maps of their own, whatever the camera does."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, take
+from vr4pv.studio.drawing.device import Canvas, Device, transformed
+from vr4pv.studio.drawing.placed import Placed
+from vr4pv.studio.drawing.shadow import SAMPLERS, ShadowMap, across, sun_axes
+from vr4pv.studio.scenery import Moment, Scenery
+
+_TILE = np.dtype([("corner", "f4", 2), ("in_map", "f4", 3), ("sunny", "f4")])
+_MAP_SIZE = 768
+_MOST_SPREAD = 20.0
+"""How many cells wide one map may be."""
+
+
+class Tiles:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._map = ShadowMap(device, _MAP_SIZE)
+        self.canvas = Canvas(device.context)
+
+    def draw(
+        self, scenery: Scenery, moment: Moment, casters: Placed, which: Indices, side: int
+    ) -> None:
+        """Onto `canvas`: a row of squares `side` pixels wide, clear around each outline."""
+        cells = take(scenery.cells, which).moved(moment.world_from_object[scenery.carrier[which]])
+        triangles, tile = cells.triangles()
+        corners = cells.corners()
+        axes_2d = np.stack([cells.right, cells.up], axis=2)
+        outlines = (corners - cells.center[:, None]) @ axes_2d
+        low, high = outlines.min(axis=1), outlines.max(axis=1)
+        flat = (triangles - cells.center[tile, None]) @ axes_2d[tile]
+        flat = (flat - (low + high)[tile, None] / 2) / (high - low).max(axis=1)[tile, None, None]
+        vertices = np.zeros((len(tile), 3), _TILE)
+        vertices["corner"][..., 0] = (tile[:, None] + 0.5 + flat[..., 0]) * 2 / len(which) - 1
+        vertices["corner"][..., 1] = 2 * flat[..., 1]
+        sunny = (cells.normal @ moment.sun > 0.0) & moment.sunny
+        vertices["sunny"] = sunny[tile, None]
+
+        size = (side * len(which), side)
+        self.canvas.use(size).clear(0.36, 0.41, 0.48, 0.0)
+        axes, program = sun_axes(moment.sun), self._device.program("tile", "tile")
+        has_glass = any(batch.glass for batch in casters.batches)
+        program.set(**SAMPLERS, has_far=False, has_glass=has_glass)
+        for run in _runs(corners @ axes[:2].T, float((high - low).max())):
+            faces = (tile >= run.start) & (tile < run.stop)
+            if sunny[run].any():
+                self._map.update(casters, axes, across(axes, corners[run]))
+                lifted = triangles[faces] + self._map.lift * cells.normal[tile[faces], None]
+                vertices["in_map"][faces] = transformed(self._map.map_from_world, lifted)[..., :3]
+            self.canvas.use(size)
+            self._device.context.enable_only(0)
+            for unit in ("near_depth", "far_depth"):
+                self._map.bind(SAMPLERS[unit])
+            self._device.stream(program, vertices[faces].ravel())
+
+
+def _runs(corners: Array, size: float) -> Iterator[slice]:
+    """Stretches of cells `[cell, corner, 2]` that lie near enough to share a map."""
+    start = 0
+    while start < len(corners):
+        low = np.minimum.accumulate(corners[start:].min(axis=1))
+        high = np.maximum.accumulate(corners[start:].max(axis=1))
+        stop = start + np.count_nonzero((high - low).max(axis=1) <= _MOST_SPREAD * size)
+        yield slice(start, stop)
+        start = stop

@@ -1,0 +1,1 @@
+"""Changing a scene by hand, with no window: edits, undo, recovery and background work."""

@@ -1,0 +1,1 @@
+"""What is drawn over the view, in the window and in pictures."""

@@ -1,0 +1,90 @@
+"""Values as colours."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vr4pv.arrays import Array
+from vr4pv.geometry.mesh import Pixels
+from vr4pv.output.glb import colors_on
+from vr4pv.output.page import HEAT
+from vr4pv.studio.day import Day
+from vr4pv.studio.patches import Patches
+
+CELL_COLOR = (24, 40, 84)
+NO_VALUE = (150, 156, 163)
+
+_PREFIXES = {-2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
+_OF_A_STEP = {
+    "irradiance": ("poa_global", "Irradiance", "W/m²"),
+    "temperature": ("temp_cell", "Cell temperature", "°C"),
+    "power": ("power_w", "Power", "W"),
+}
+COLORINGS = (*_OF_A_STEP, "day", "yield", "plain")
+"""What cells can be coloured by: `day` is the day's energy, `yield` the whole period's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Paint:
+    """A value for each cell, or for each owner of some patches."""
+
+    values: Array
+    """NaN is drawn grey."""
+    title: str
+    unit: str
+    limits: tuple[float, float] | None = None
+    """The ends of the colour scale; by default the least and the greatest value."""
+    patches: Patches | None = None
+    """By default the scene's cells."""
+    shadowed: bool = False
+    """Whether the moment's shadows are drawn over the colours."""
+
+    def ticks(self) -> Array:
+        """Round values, from the scale's one end to its other."""
+        known = self.values[np.isfinite(self.values)]
+        low, high = self.limits or ((known.min(), known.max()) if len(known) else (0.0, 1.0))
+        step = round_up(max(high - low, 1e-3 * abs(high), 1e-9) / 6.0)
+        first = math.floor(low / step + 1e-6)
+        return step * np.arange(first, max(math.ceil(high / step - 1e-6), first + 1) + 1)
+
+    def colors(self) -> Pixels:
+        """RGB `[value, 3]`."""
+        low, high = self.ticks()[[0, -1]]
+        colors = scale_colors(np.nan_to_num((self.values - low) / (high - low)))
+        colors[np.isnan(self.values)] = NO_VALUE
+        return colors
+
+
+def scale_colors(share: Array) -> Pixels:
+    """RGB `[..., 3]` along the colour scale, from 0 to 1."""
+    return np.rint(255.0 * colors_on(HEAT, share)).astype(np.uint8)
+
+
+def round_up(value: float) -> float:
+    """The least of 1, 2, 5, 10, 20, ... that is no less."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= value * (1 - 1e-9))
+
+
+def day_paint(day: Day, coloring: str, seconds: float) -> Paint:
+    """The cells at a time, on a scale that holds for the whole day; or their energy that day."""
+    if coloring == "day":
+        return energy_paint(day.tally.sums["power"], "The day's yield")
+    column, title, unit = _OF_A_STEP[coloring]
+    low, high = day.peaks[column]
+    factor, prefix = prefixed(high) if coloring == "power" else (1.0, "")
+    # A cell in reverse bias takes power. It gets the scale's lowest colour.
+    limits = (low if coloring == "temperature" else 0.0, max(high * factor, 1e-3))
+    return Paint(day.cells(column, seconds) * factor, title, prefix + unit, limits, shadowed=True)
+
+
+def energy_paint(energy: Array, title: str) -> Paint:
+    """From each cell's energy [Wh]."""
+    factor, prefix = prefixed(float(energy.max()))
+    return Paint(energy * factor, title, f"{prefix}Wh")
+
+
+def prefixed(greatest: float) -> tuple[float, str]:
+    power = min(max(math.floor(math.log10(greatest) / 3), -2), 2) if greatest > 0.0 else 0
+    return 1000.0**-power, _PREFIXES[power]

@@ -1,0 +1,224 @@
+"""A scene as far as it can be built, ready to be shown at any time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices
+from vr4pv.errors import InputError
+from vr4pv.geometry.frames import direction
+from vr4pv.readers.cad.model import Location
+from vr4pv.scene.schema import Scene
+from vr4pv.scene.site import Period, Site
+from vr4pv.scene.weather import Weather
+from vr4pv.simulation.assembly import POSE_KEYS
+from vr4pv.simulation.memo import Memo, without
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.strings import Harness
+from vr4pv.sky.sun import Observer
+from vr4pv.studio.almanac import Almanac
+from vr4pv.studio.looks import Look, look_of
+from vr4pv.studio.patches import Patches
+
+DEFAULT_SITE = {"latitude": 52.24, "longitude": 6.85, "timezone": "Europe/Amsterdam"}
+"""Enschede, for a scene that says neither where it stands nor what its weather is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """Where the sun and the objects are at one time."""
+
+    seconds: float
+    month: int
+    azimuth: float
+    elevation: float
+    sun: Array
+    world_from_object: Array
+    """`[object + 1, 4, 4]`; the last, which `NO_OBJECT` picks, is the identity."""
+    ground: float
+    sunny: bool
+    """Whether the sun stands above the horizon and any hills."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    """A string, on the cell axis."""
+
+    name: str
+    cells: Indices
+    """In series order."""
+    diodes: list[Indices]
+    """The cells that each bypass diode spans, in series order."""
+
+
+class Scenery:
+    """A mistake in the objects raises `InputError`. Any other becomes `problem`, and what it
+    concerns is left out, so that the user sees the rest while mending it.
+    """
+
+    def __init__(self, scene: Scene, memo: Memo) -> None:
+        self.scene = scene
+        self.problem: InputError | None = None
+        self.simulation = Simulation(scene, memo)
+        self.shapes = self.simulation.shapes
+        self.looks = tuple(self._look(index) for index in range(len(self.shapes)))
+        site = scene.site.model_copy(update={"timezone": None, "albedo": 0.2})
+        site = site.model_copy(update=sky_keys(site))
+        self._or_without(
+            self._find_sky, weather=Weather(clear_sky=True), period=Period(), site=site
+        )
+        self._or_without(lambda: self.simulation.horizon, horizon=None)
+        self._or_without(lambda: self.simulation.assembly, cells=[], strings=[], mppt={})
+        self._or_without(
+            lambda: self.simulation.plant, strings=[], mppt={}, inverter=None, load=None
+        )
+        self.rig, self.assembly = self.simulation.rig, self.simulation.assembly
+        self.horizon, self.cells = self.simulation.horizon, self.assembly.cells
+        self.carrier = self.assembly.carrier
+        self.patches: Patches = memo.get(
+            "patches",
+            (self.assembly.groups, self.assembly.carriers),
+            lambda: Patches.of_cells(self.cells, self.carrier),
+        )
+
+    @property
+    def runnable(self) -> bool:
+        return self.problem is None and len(self.cells) > 0
+
+    def moment(self, seconds: float) -> Moment:
+        times = np.array([seconds])
+        azimuth, elevation = self.observer.sun(times)
+        sun = direction(azimuth, elevation)
+        poses = self.rig.poses(times, sun)
+        placed = poses.world_from_body[0, self.rig.body_of] @ self.rig.body_from_object
+        sunny = self.horizon.visible(sun)[0] if self.horizon else elevation[0] > 0.0
+        return Moment(
+            seconds,
+            self.almanac.clock(seconds).month,
+            float(azimuth[0]),
+            float(elevation[0]),
+            sun[0],
+            np.concatenate([placed, np.eye(4)[None]]),
+            float(poses.ground[0]),
+            bool(sunny),
+        )
+
+    def daylight(self, day: date) -> tuple[float, float]:
+        """From sunrise to sunset in Unix seconds, within the period; all of a day with neither."""
+        times = np.linspace(*self.almanac.span(day), 289)
+        up = np.flatnonzero(self.observer.sun(times)[1] > -1.0)
+        first, last = times[up[[0, -1]]] if len(up) > 1 else times[[0, -1]]
+        return float(first), float(last)
+
+    def morning(self) -> float:
+        """A time to start at: late morning on the brightest day."""
+        first, last = self.daylight(self.almanac.brightest)
+        return first + round(0.36 * (last - first) / 60.0) * 60.0
+
+    def during(self, start: float, end: float, step: str | None, memo: Memo) -> Simulation:
+        """The pipeline for a part of the weather, with the stages that are built already."""
+        period = Period(start=self.almanac.clock(start), end=self.almanac.clock(end), step=step)
+        part = Simulation(self.simulation.scene.model_copy(update={"period": period}), memo)
+        for stage in ("weather", "zone", "shapes", "rig", "horizon", "assembly", "plant"):
+            if stage in vars(self.simulation):
+                setattr(part, stage, getattr(self.simulation, stage))
+        return part
+
+    @cached_property
+    def wiring(self) -> list[Wiring]:
+        scene = self.simulation.scene
+        harness = Harness(scene, self.assembly.kinds, self.assembly.counts)
+        place, strings = np.zeros(len(self.cells), int), []
+        for table, series in zip(scene.strings, harness.strings, strict=True):
+            cells = harness.cells_of(table, table.cells)
+            place[cells] = np.arange(len(cells))
+            bypassed = [block for block in series.blocks if block.bypass_voltage is not None]
+            spans = [
+                np.sort(place[np.r_[b.cells, () if b.beside is None else b.beside].astype(int)])
+                for b in bypassed
+            ]
+            spans.sort(key=lambda span: span[0])
+            strings.append(Wiring(table.name, cells, [cells[span] for span in spans]))
+        return strings
+
+    @cached_property
+    def string_of(self) -> Indices:
+        """`[cell]`: into `wiring`, or −1."""
+        owner = np.full(len(self.cells), -1)
+        for index, string in enumerate(self.wiring):
+            owner[string.cells] = index
+        return owner
+
+    @cached_property
+    def group_of(self) -> Indices:
+        """`[cell]`."""
+        return np.repeat(np.arange(len(self.assembly.counts)), self.assembly.counts)
+
+    @cached_property
+    def piece_of(self) -> Indices:
+        """`[cell]`: which of all the things that were placed, single cells or whole modules."""
+        assembly = self.assembly
+        sizes = [len(kind.offsets) for kind in assembly.kinds]
+        each = np.repeat(np.array(sizes, int), [len(group.pieces) for group in assembly.groups])
+        return np.repeat(np.arange(len(each)), each)
+
+    def whole_pieces(self, cells: Indices) -> Indices:
+        """These cells with the rest of their modules, each once, in the order first named."""
+        pieces = np.array(list(dict.fromkeys(self.piece_of[cells].tolist())), int)
+        ends = (np.searchsorted(self.piece_of, pieces, side) for side in ("left", "right"))
+        return np.concatenate([np.empty(0, int), *map(np.arange, *ends)])
+
+    def _look(self, index: int) -> Look:
+        thing, shape = self.scene.objects[index], self.shapes[index]
+        inputs = (shape, without(thing, *POSE_KEYS))
+        return self.simulation.memo.get(("look", index), inputs, partial(look_of, shape, thing))
+
+    def _find_sky(self) -> None:
+        simulation, memo = self.simulation, self.simulation.memo
+        scene, rig = simulation.scene, simulation.rig
+        inputs = (simulation.weather, scene.site, scene.period)
+        build = partial(Almanac.of, scene, simulation.weather, simulation.zone)
+        self.almanac: Almanac = memo.get("almanac", inputs, build)
+        span = self.almanac.span(self.almanac.brightest)
+        self.observer: Observer = memo.get(
+            "observer",
+            (inputs, scene.physics, rig.locate and rig),
+            lambda: self.during(*span, "1h", Memo()).climate.observer,
+        )
+
+    def _or_without(self, build: Callable[[], object], **instead: Any) -> None:
+        try:
+            build()
+        except InputError as error:
+            self.problem = self.problem or error
+            scene = self.simulation.scene.model_copy(update=instead)
+            self.simulation = Simulation(scene, self.simulation.memo)
+            build()
+
+
+def sky_keys(site: Site, location: Location | None = None) -> dict[str, Any]:
+    """The `[site]` keys that a scene with no weather lacks for a clear sky."""
+    given = site.model_dump(include=set(DEFAULT_SITE), exclude_none=True)
+    place = {"latitude": location.latitude, "longitude": location.longitude} if location else {}
+    place = {key: round(value, 5) for key, value in place.items()} | given
+    if "longitude" in place:
+        place.setdefault("timezone", solar_zone(place["longitude"]))
+    return {key: value for key, value in (DEFAULT_SITE | place).items() if key not in given}
+
+
+def with_a_sky(scene: Scene) -> tuple[Scene, tuple[str, ...]]:
+    """The scene, under a clear sky if it has no weather, and a warning if so."""
+    if scene.weather is not None:
+        return scene, ()
+    site = scene.site.model_copy(update=sky_keys(scene.site))
+    said = f"The scene has no weather: the sky is clear, at {site.latitude}°, {site.longitude}°."
+    return scene.model_copy(update={"site": site, "weather": Weather(clear_sky=True)}), (said,)
+
+
+def solar_zone(longitude: float) -> str:
+    """The whole-hour offset in which the sun is highest near noon."""
+    return f"{round(longitude / 15):+03d}:00"
