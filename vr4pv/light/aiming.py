@@ -1,8 +1,6 @@
-"""Rays from cells, and how many each cell needs."""
+"""Rays from points spread over cells."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numba import njit
@@ -12,13 +10,10 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.light.rays import Rays, chance, hemispheres, horizon_band, share
 from vr4pv.shadows.samples import sample_points
 
-BATCH = 1 << 17
-"""Rays cast at a time: enough to keep the cores busy, few enough to stay in their caches."""
-
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """Starts rays from points spread over cells. A ray's owner is its cell."""
+    """Starts rays from points spread over cells. Owners count from the first cell of `rows`."""
 
     cells: Cells
     points: Array
@@ -30,27 +25,25 @@ class Aim:
         """Start from the points at which the beam is tested."""
         return cls(cells, np.array([sample_points(o, samples) for o in cells.outlines]), lift)
 
-    def hemispheres(self, counts: Indices, seed: int) -> Iterator[Rays]:
-        """Batches of rays. Those above and below level weigh their textbook shares exactly."""
-        for rows in batches(counts):
-            normal = self.cells.normal[rows]
-            rays = hemispheres(self.cells.center[rows], normal, counts[rows], seed + rows.start)
-            half = 2 * rays.owner + (rays.direction[:, 2] > 0.0)
-            textbook = (1.0 + normal[:, 2:] * [-1.0, 1.0]).ravel() / 2.0
-            each = share(textbook, np.bincount(half, minlength=len(textbook)), 0.0)
-            yield self._spread(rays._replace(weight=each[half]), rows)
+    def hemispheres(self, rows: slice, counts: Indices, seed: int) -> Rays:
+        """`counts[cell]` rays each. Those above and below level weigh their textbook shares."""
+        normal = self.cells.normal[rows]
+        rays = hemispheres(self.cells.center[rows], normal, counts[rows], seed + rows.start)
+        half = 2 * rays.owner + (rays.direction[:, 2] > 0.0)
+        textbook = (1.0 + normal[:, 2:] * [-1.0, 1.0]).ravel() / 2.0
+        each = share(textbook, np.bincount(half, minlength=len(textbook)), 0.0)
+        return self._spread(rays._replace(weight=each[half]), rows)
 
-    def band(self, count: int) -> Iterator[Rays]:
-        """Batches of rays at the horizon band."""
-        for rows in batches(np.full(len(self.cells), count)):
-            center, normal = self.cells.center[rows], self.cells.normal[rows]
-            yield self._spread(horizon_band(center, normal, count, rows.start), rows)
+    def band(self, rows: slice, count: int) -> Rays:
+        """Rays at the horizon band."""
+        center, normal = self.cells.center[rows], self.cells.normal[rows]
+        return self._spread(horizon_band(center, normal, count, rows.start), rows)
 
     def _spread(self, rays: Rays, rows: slice) -> Rays:
         normal, right = self.cells.normal[rows], self.cells.right[rows]
         axes = np.stack([right, np.cross(normal, right), self.lift * normal], axis=1).astype(float)
         _spread(rays, axes, self.cells.shape[rows].astype(np.int64), self.points)
-        return rays._replace(owner=rays.owner + rows.start)
+        return rays
 
 
 @njit(cache=True, nogil=True)
@@ -61,10 +54,3 @@ def _spread(rays: Rays, axes: Array, shape: Indices, points: Array) -> None:
         for axis in range(3):
             offset = x * axes[cell, 0, axis] + y * axes[cell, 1, axis] + axes[cell, 2, axis]
             rays.origin[ray, axis] += offset
-
-
-def batches(counts: Indices) -> Iterator[slice]:
-    """Runs of owners with about `BATCH` rays between them."""
-    batch = np.cumsum(counts) // BATCH
-    edges = [0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(counts)]
-    return (slice(a, b) for a, b in pairwise(edges) if b > a)

@@ -1,5 +1,6 @@
 """Light passed between patches, and on to the cells: a sparse radiosity system."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,15 +8,15 @@ from numba import njit
 from scipy.sparse import csr_array
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.light.aiming import BATCH
 from vr4pv.light.patches import Spots
-from vr4pv.light.rays import Rays, chance, empty_rays
+from vr4pv.light.rays import Rays, chance, empty_rays, totals
 from vr4pv.light.stage import Stage
 from vr4pv.threads import in_parallel
 
 _TOLERANCE = 3e-4
 _MOST_SWEEPS = 500
-_SUNS_PER_SPOT = 8
+_SUNS_PER_SPOT, _SUNS_IN_ALL = 8, 500_000
+"""The least number of rays for a sum over many suns."""
 
 
 @dataclass(eq=False)
@@ -43,31 +44,31 @@ class Bounces:
 
     def sunlight(self, suns: Array) -> Array:
         """The irradiance `[patch, sun]` from unit beams in the directions `[sun, 3]`."""
-        light = np.zeros((len(self.ground), len(suns)), np.float32)
-        rays = empty_rays(BATCH + len(suns))
-        suns = np.ascontiguousarray(suns, float)
-        spot = 0
-        while spot < len(self.spots):
-            spot, count = _at_every_sun(self.spots, spot, suns, rays)
-            some = rays.some(slice(count))
-            _collect(some, self.stage.transmission(some), light.reshape(-1))
-        light *= self._per_spot[:, None].astype(np.float32)
-        return light
+        suns = np.array(suns, float, order="C")
+        return self._lit(len(suns), len(suns), lambda spots, rays: _at_every_sun(spots, suns, rays))
 
     def sunlight_sum(self, suns: Array, beams: Array) -> Array:
-        """The irradiance `[patch]` from all these beams at once; each spot tries a few."""
-        light = np.zeros(len(self.ground), np.float32)
-        if beams.sum() <= 0.0:
-            return light
-        tries = max(_SUNS_PER_SPOT, 4 * BATCH // max(len(self.spots), 1))
-        suns, odds = np.ascontiguousarray(suns, float), np.cumsum(beams) / beams.sum()
-        rays = empty_rays(BATCH + tries)
-        spot = 0
-        while spot < len(self.spots):
-            spot, count = _at_some_suns(self.spots, spot, suns, odds, tries, rays)
-            some = rays.some(slice(count))
-            _collect(some, self.stage.transmission(some), light)
-        return light * self._per_spot * beams.sum() / tries
+        """The irradiance `[patch, 1]` from all these beams at once; each spot tries a few."""
+        tries = max(_SUNS_PER_SPOT, _SUNS_IN_ALL // max(len(self.spots), 1))
+        suns, odds = np.array(suns, float, order="C"), np.cumsum(beams) / max(beams.sum(), 1e-30)
+        light = self._lit(
+            1, tries, lambda spots, rays: _at_some_suns(spots, suns, odds, tries, rays)
+        )
+        return light * (beams.sum() / tries)
+
+    def _lit(self, columns: int, each: int, aim: Callable[[Spots, Rays], int]) -> Array:
+        """The mean `[patch, column]` over spots, from which `aim` starts up to `each` rays."""
+
+        def work(rows: slice) -> Array:
+            spots = self.spots[rows]
+            rays = empty_rays(len(spots) * each + 1)
+            rays = rays.some(slice(aim(spots, rays)))
+            return totals(rays, rays.weight * self.stage.transmission(rays), len(spots) * columns)
+
+        light = np.zeros((len(self.ground), columns), np.float32)
+        for rows, found in self.stage.batches(np.full(len(self.spots), each // 2 + 1), work):
+            _collect(self.spots[rows], found.astype(float), self._per_spot, light)
+        return light
 
     def reflect(self, light: Array, albedo: float) -> Array:
         """Reflected light `[column, cell]`, after all bounces of `light[patch, column]`."""
@@ -145,31 +146,30 @@ def _aim(spot: Spots, suns: Array, sun: int, owner: int, rays: Rays, ray: int) -
 
 
 @njit(cache=True, nogil=True)
-def _at_every_sun(spots: Spots, spot: int, suns: Array, rays: Rays) -> tuple[int, int]:
+def _at_every_sun(spots: Spots, suns: Array, rays: Rays) -> int:
     count = 0
-    while spot < len(spots) and count < BATCH:
-        first = np.int64(spots[spot]["patch"]) * len(suns)
+    for spot in range(len(spots)):
         for sun in range(len(suns)):
-            count = _aim(spots[spot], suns, sun, int(first + sun), rays, count)
-        spot += 1
-    return spot, count
+            count = _aim(spots[spot], suns, sun, spot * len(suns) + sun, rays, count)
+    return count
 
 
 @njit(cache=True, nogil=True)
-def _at_some_suns(
-    spots: Spots, spot: int, suns: Array, odds: Array, tries: int, rays: Rays
-) -> tuple[int, int]:
+def _at_some_suns(spots: Spots, suns: Array, odds: Array, tries: int, rays: Rays) -> int:
     count = 0
-    while spot < len(spots) and count < BATCH:
+    for spot in range(len(spots)):
+        seed = (np.int64(spots[spot]["patch"]) << 32) + spot * tries
         for attempt in range(tries):
-            draw = (attempt + chance(spot * tries + attempt)) / tries
+            draw = (attempt + chance(int(seed + attempt))) / tries
             sun = min(int(np.searchsorted(odds, draw)), len(suns) - 1)
-            count = _aim(spots[spot], suns, sun, spots[spot]["patch"], rays, count)
-        spot += 1
-    return spot, count
+            count = _aim(spots[spot], suns, sun, spot, rays, count)
+    return count
 
 
 @njit(cache=True, nogil=True)
-def _collect(rays: Rays, passed: Array, light: Array) -> None:
-    for ray in range(len(passed)):
-        light[rays.owner[ray]] += rays.weight[ray] * passed[ray]
+def _collect(spots: Spots, found: Array, per_spot: Array, light: Array) -> None:
+    columns = light.shape[1]
+    for spot in range(len(spots)):
+        patch = spots[spot]["patch"]
+        for column in range(columns):
+            light[patch, column] += found[spot * columns + column] * per_spot[patch]

@@ -35,10 +35,8 @@ class CarriedView:
         reflections = setting.options.reflections
         survey = Survey(stage, aim, _everywhere, 0.0, effort, reflections)
         bins = np.zeros((2, len(cells), len(FINE)), np.float32)
-        for sight in survey.sights():
-            owner = sight.rays.owner
-            rows = slice(owner[0], owner[-1] + 1)
-            place = (owner - owner[0]) * len(FINE) + FINE.of(sight.rays.direction)
+        for rows, sight in survey.sights():
+            place = sight.rays.owner * len(FINE) + FINE.of(sight.rays.direction)
             for some, weight in zip(bins[:, rows], (sight.escaped, sight.rays.weight), strict=True):
                 some += np.bincount(place, weight, some.size).reshape(some.shape)
         self._bins = np.ascontiguousarray(bins.reshape(-1, len(FINE)).T)

@@ -1,5 +1,6 @@
 """The sky view and reflections of cells in a scene that stands still."""
 
+from collections.abc import Callable
 from itertools import permutations
 
 import numpy as np
@@ -9,10 +10,10 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.light.aiming import Aim
 from vr4pv.light.bins import SPHERE
 from vr4pv.light.bounces import Bounces
-from vr4pv.light.rays import horizon_band, share
+from vr4pv.light.rays import Rays, horizon_band, share, totals
 from vr4pv.light.stage import Stage
 from vr4pv.light.sun_table import SunTable
-from vr4pv.light.survey import Survey, totals
+from vr4pv.light.survey import Survey
 from vr4pv.light.view import Alone, Setting, View, single, sunshine
 from vr4pv.sky.sky import Sky
 
@@ -51,37 +52,51 @@ class FixedView:
 
     def _measure(self, survey: Survey, stage: Stage, aim: Aim) -> None:
         """The shares seen. Meshes take theirs from what the horizon leaves: none is lost twice."""
-        count = len(aim.cells)
-        sky, sky_seen, below, open_ground, near_ground = np.zeros((5, count))
-        for sight in survey.sights():
+        sums = np.zeros((5, len(aim.cells)))
+        for rows, sight in survey.sights():
             rays = sight.rays
             skywards, down = self._setting.sky_along(rays.direction), rays.direction[:, 2] <= 0.0
-            sky += totals(rays, rays.weight * skywards, count)
-            sky_seen += totals(rays, sight.escaped * skywards, count)
-            below += totals(rays, rays.weight * down, count)
-            open_ground += totals(rays, sight.escaped * down, count)
-            near_ground += totals(rays, sight.grounded, count)
+            parts = [
+                light * way for way in (skywards, down) for light in (rays.weight, sight.escaped)
+            ]
+            starts = np.cumsum(survey.counts[rows]) - survey.counts[rows]
+            sums[:, rows] = [np.add.reduceat(part, starts) for part in (*parts, sight.grounded)]
+        sky, sky_seen, below, open_ground, near_ground = sums
         ground_seen = open_ground + near_ground
         # A sliver of sky or ground that no ray found is as open as the rest.
         dome = share(sky_seen, sky, share(ground_seen, below, 1.0))
         ground = share(ground_seen, below, dome)
         self._open_ground = np.where(below > 1e-9, open_ground, self._open_ground * ground)
 
-        band, band_seen = np.zeros((2, count))
-        for rays in aim.band(int(np.clip(np.median(survey.counts) / 2, 48, 1024))):
-            rays = rays.some(self._setting.sky_along(rays.direction))
-            band += totals(rays, rays.weight, count)
-            band_seen += totals(rays, rays.weight * stage.transmission(rays), count)
-        self._shares *= [dome, share(band_seen, band, dome), ground]
+        each = int(np.clip(np.median(survey.counts) / 3, 48, 1024))
+        band = self._band_seen(stage, len(dome), each, lambda rows: aim.band(rows, each))
+        self._shares *= [dome, share(band[0], band[1], dome), ground]
+
+    def _band_seen(
+        self, stage: Stage, owners: int, each: int, rays_of: Callable[[slice], Rays]
+    ) -> Array:
+        """`[3, owner]`: the weight of rays that reach the band, that clear the horizon, and all."""
+
+        def work(rows: slice) -> Array:
+            rays = rays_of(rows)
+            clear = rays.weight * self._setting.sky_along(rays.direction)
+            weights = (clear * stage.transmission(rays), clear, rays.weight)
+            return np.array([totals(rays, weight, rows.stop - rows.start) for weight in weights])
+
+        sums = np.zeros((3, owners))
+        for rows, some in stage.batches(np.full(owners, each // 2), work):
+            sums[:, rows] = some
+        return sums
 
     def _diffuse_sources(self, bounces: Bounces) -> Array:
         """`[patch, 3]`: unit light from the dome, from the band, and on the ground alone."""
-        spots = bounces.spots
-        rays = horizon_band(spots["position"], spots["normal"], _BAND_RAYS_PER_SPOT, seed=0)
-        passed = bounces.stage.transmission(rays) * self._setting.sky_along(rays.direction)
-        seen = totals(rays, rays.weight * passed, len(spots))
-        sin_tilt = np.hypot(spots["normal"][:, 0], spots["normal"][:, 1])
-        band = sin_tilt * share(seen, totals(rays, rays.weight, len(spots)), 0.0)
+        position, normal = bounces.spots["position"], bounces.spots["normal"]
+
+        def rays_of(rows: slice) -> Rays:
+            return horizon_band(position[rows], normal[rows], _BAND_RAYS_PER_SPOT, rows.start)
+
+        seen, _, whole = self._band_seen(bounces.stage, len(normal), _BAND_RAYS_PER_SPOT, rays_of)
+        band = np.hypot(normal[:, 0], normal[:, 1]) * share(seen, whole, 0.0)
         dome = bounces.glow.sum(axis=1)
         return np.stack([dome, bounces.patch_means(band), dome * bounces.ground], axis=1)
 
@@ -110,7 +125,7 @@ class FixedView:
         beams = self._beams(sky)
         light = self._bounces.sunlight_sum(sky.sun, beams)
         albedo = np.average(sky.albedo, weights=beams * np.abs(sky.sun[:, 2]) + 1e-30)
-        by_sun = self._bounces.reflect(light[:, None], float(albedo))
+        by_sun = self._bounces.reflect(light, round(float(albedo), 9))
         return Alone(view, by_sun, single(self._strengths(sky).sum(axis=0)) @ self._diffuse).whole()
 
     def _bounced(self, sky: Sky) -> Array:

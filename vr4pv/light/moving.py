@@ -17,8 +17,8 @@ from vr4pv.light.view import Setting, View
 from vr4pv.sky.sky import Sky
 
 _PATHS_PER_STEP = 2048
-"""However long the run."""
-_PATHS_PER_RUN = 12_000_000
+"""However long the run, for up to 400 cells."""
+_PATHS_PER_RUN = 4_000_000
 """Shared out among the steps of a shorter run."""
 _UNKNOWN_RUN = 1000
 """The steps that a run is taken to have, if it was not foreseen."""
@@ -33,7 +33,7 @@ class MovingView:
         spheres = self._spheres()
         self._drift = Drift(*spheres)
         self.schedule = Schedule(Drift(*spheres))
-        self._fixed = lru_cache(maxsize=4)(self._solve)
+        self._fixed = lru_cache(maxsize=8)(self._solve)
 
     def _spheres(self) -> tuple[Array, Array]:
         centers, radii = np.zeros((self._bodies, 3)), np.full(self._bodies, np.inf)
@@ -60,7 +60,8 @@ class MovingView:
 
     @cached_property
     def _riders(self) -> list[tuple[Indices, Riders]]:
-        paths = max(_PATHS_PER_STEP, _PATHS_PER_RUN / (self.schedule.traced or _UNKNOWN_RUN))
+        fewest = _PATHS_PER_STEP * max(len(self._body) / 400, 1.0) ** 0.5
+        paths = max(fewest, _PATHS_PER_RUN / (self.schedule.traced or _UNKNOWN_RUN))
         groups = []
         for index in np.unique(self._body).tolist():
             rows = np.flatnonzero(self._body == index)

@@ -31,8 +31,9 @@ SPOT = np.dtype(
     align=True,
 )
 _PATCH = np.dtype([("credit", "f4"), ("link", "i4"), ("sampled", "?"), ("ground", "?")], align=True)
-ENCLOSED = 2
-"""The highest gloom: that of a cell which sees next to no sky."""
+SKYLESS = 2
+"""The gloom of a cell that sees next to no sky. From there up, patches are split by the way from
+which they are seen, so that none reaches through a wall."""
 
 
 class Viewers(NamedTuple):
@@ -45,7 +46,7 @@ class Viewers(NamedTuple):
     importance: Array
     """How many spots a ray of weight 1 earns, on a white surface."""
     gloom: Array
-    """0, 1 or `ENCLOSED`. Viewers that differ in it share no patch, so daylight cannot leak in."""
+    """From 0 in the open to 3 indoors. Viewers that differ in it share no patch."""
 
 
 class Links(NamedTuple):
@@ -157,7 +158,7 @@ def _find(
             # The offset keeps the grid's planes off walls that stand at round numbers.
             key = scramble(key + np.uint64(math.floor(place / size + 0.3819)))
             kind = kind * 8 + int(hits.normal[ray, axis] * 1.3 + 1.5)
-            if viewers.gloom[owner] == ENCLOSED and rays.direction[ray, axis] > 0.0:
+            if viewers.gloom[owner] >= SKYLESS and rays.direction[ray, axis] > 0.0:
                 kind += 4
         key = scramble(key + np.uint64(kind))
         slot = _slot(key, keys, slots)

@@ -13,12 +13,11 @@ from numba import njit
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
-from vr4pv.light.aiming import BATCH, Aim
+from vr4pv.light.aiming import Aim
 from vr4pv.light.bins import COARSE
 from vr4pv.light.paths import DOME, GROUND_SEEN, SUN_REFLECTED, Moments, Paths, trace
-from vr4pv.light.rays import Rays, empty_rays, horizon_band, share
+from vr4pv.light.rays import Rays, empty_rays, horizon_band, share, totals
 from vr4pv.light.stage import GROUND, Hits, Stage, misses
-from vr4pv.light.survey import totals
 from vr4pv.light.view import Setting
 
 FREE, OWN = 0, 1
@@ -49,8 +48,7 @@ class Probes:
         self._setting, self._alone, self._body, self._count = setting, alone, body, count
         self._cells = replace(cells, center=cells.center + alone.lift * cells.normal)
         aim = Aim.of(cells, setting.options.samples, alone.lift)
-        batches = aim.hemispheres(np.full(len(cells), count), seed=0)
-        rays = Rays(*map(np.concatenate, zip(*batches, strict=True)))
+        rays = aim.hemispheres(slice(0, len(cells)), np.full(len(cells), count), seed=0)
         self._rays = rays._replace(weight=np.ones_like(rays.weight))
         self._hits = hits = alone.first_hit(rays)
         # Ground that lies among the faces of body 0 is solved with them.
@@ -62,13 +60,14 @@ class Probes:
 
     def changes(self, frames: Array, ground: Array, moments: Moments, first: int) -> list[Changes]:
         """The changes at poses that are numbered from `first` on, in blocks."""
-        block = max(BATCH // len(self._rays.owner), 1)
-        found = []
-        for start in range(0, len(frames), block):
-            rows = slice(start, start + block)
+
+        def work(rows: slice) -> Changes:
             some = moments._replace(sun=moments.sun[rows], albedo=moments.albedo[rows])
-            found.append(self._compare(frames[rows], ground[rows], some, first + start))
-        return found
+            return self._compare(frames[rows], ground[rows], some, first + rows.start)
+
+        whole = Stage(self._setting.bodies, frames, ground)
+        counts = np.full(len(frames), len(self._rays.owner))
+        return [changes for _, changes in whole.batches(counts, work)]
 
     def _compare(self, frames: Array, ground: Array, moments: Moments, first: int) -> Changes:
         setting, poses, probes = self._setting, len(frames), len(self._cells)

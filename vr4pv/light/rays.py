@@ -135,6 +135,11 @@ def empty_rays(count: int) -> Rays:
     )
 
 
+def totals(rays: Rays, values: Array, owners: int) -> Array:
+    """`[owner]`: the sum of `values[ray]` over each owner's rays."""
+    return np.bincount(rays.owner, values, owners)
+
+
 def share(part: Array, whole: Array, otherwise: Array | float) -> Array:
     """`part / whole`, or `otherwise` where no ray measured the whole."""
     measured = whole > 1e-9

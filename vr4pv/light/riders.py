@@ -25,7 +25,7 @@ _FEWEST_PATHS, _USUAL_PATHS, _MOST_PATHS = 96, 256, 8192
 """From each probe."""
 _AMPLE_PATHS = 1500
 """With this many, a probe needs no help from its neighbours."""
-_MOST_PROBES = 512
+_TOO_FEW_TO_BLEND, _MOST_PROBES = 16, 512
 _DOUBT = 1e-4
 """A sum this small says nothing, and its ratio gives way to a broader one."""
 
@@ -50,7 +50,7 @@ class Riders:
         crowded = len(setting.bodies) > len(own) or (body > 0 and setting.horizon is not None)
         if crowded or (body and own):
             paths *= effort * part * (1.0 if crowded else _OPEN_SHARE)
-            fewest = max(4, round(8 * part))
+            fewest = len(cells) if len(cells) <= _TOO_FEW_TO_BLEND * part else max(4, 8 * part)
             count = int(min(max(paths / _USUAL_PATHS, fewest), _MOST_PROBES, len(cells)))
             each = int(np.clip(paths / count, _FEWEST_PATHS, _MOST_PATHS))
             self._choose(cells, count, each)
@@ -64,7 +64,7 @@ class Riders:
         outlook = carried.outlook if carried else cells.normal * 2.0 / 3.0
         extent = max(float(np.linalg.norm(np.ptp(cells.center, axis=0))), 0.05)
         features = np.hstack([(cells.center - cells.center[0]) / extent, outlook])
-        every = count == len(cells) and paths >= _AMPLE_PATHS
+        every = count == len(cells) and (paths >= _AMPLE_PATHS or count <= _TOO_FEW_TO_BLEND)
         self._chosen, self._spread = np.arange(count), np.eye(count, dtype=np.float32)
         if not every:
             self._chosen, self._spread = kriging(features, count, 0.04 * (256 / paths) ** 1.5)

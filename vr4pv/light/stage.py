@@ -1,10 +1,11 @@
 """What rays meet: several rigid bodies in their poses, and the ground."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numba import njit
@@ -13,10 +14,16 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.light.rays import Rays
 from vr4pv.shadows.interface import CLEARANCE, Engine, RayCaster
+from vr4pv.threads import cores, in_parallel
+
+T = TypeVar("T")
 
 GROUND = -1.0
 """Stands for the ground's reflectance, which is the albedo of the moment."""
 
+_BATCH = 1 << 15
+"""Rays that one core works on at a time, so that they stay in its cache."""
+_GPU_BATCH = 1 << 18
 _ROUNDING = 5e-7
 """A few units in the last place of a float32, as a share of a coordinate."""
 
@@ -50,6 +57,8 @@ class Body:
     def __init__(self, engine: Engine, index: int, surfaces: Surfaces) -> None:
         self.index = index
         self._engine = engine
+        self.threaded = engine.name == "rays"
+        """Whether any thread may cast rays at it; OpenGL takes them from its own thread alone."""
         self.faces = tuple(
             np.require(values, float, "CW")
             for values in (surfaces.triangles, surfaces.reflectance, surfaces.transmittance)
@@ -58,7 +67,10 @@ class Body:
     @cached_property
     def caster(self) -> RayCaster:
         """Casts rays in the body's frame."""
-        return self._engine.caster(self.index)
+        caster = self._engine.caster(self.index)
+        # What a caster builds for its first ray, threads must not race to build.
+        caster.first_hit(self.bounds[:1], np.eye(3)[:1])
+        return caster
 
     @cached_property
     def bounds(self) -> Array:
@@ -83,6 +95,24 @@ class Stage:
         """How far off a surface a ray must start, to be clear of it in float32 [m]."""
         sizes = [float(np.ptp(body.bounds, axis=0).max()) for body in self.bodies]
         return max(CLEARANCE, _ROUNDING * max(sizes, default=0.0) / 2)
+
+    def batches(self, counts: Indices, work: Callable[[slice], T]) -> Iterator[tuple[slice, T]]:
+        """`work(rows)` in order, over runs of owners that have `counts[owner]` rays each.
+
+        Where the engine allows it, several runs are worked on at once.
+        """
+        threaded = all(body.threaded and body.caster is not None for body in self.bodies)
+        batch = np.cumsum(counts) // (_BATCH if threaded else _GPU_BATCH)
+        edges = [0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(counts)]
+        runs = [slice(a, b) for a, b in pairwise(edges) if b > a]
+        at_once = 8 * cores() if threaded else 1
+
+        def do(some: list[slice]) -> list[list[T]]:
+            return in_parallel(lambda which: [work(rows) for rows in some[which]], len(some))
+
+        for start in range(0, len(runs), at_once):
+            some = runs[start : start + at_once]
+            yield from zip(some, (result for done in do(some) for result in done), strict=True)
 
     def _approaches(self, rays: Rays, limit: Array) -> Iterator[tuple[Body, Indices, Array, Array]]:
         """For each body, the rays that reach its box within `limit`, in the body's frame."""
