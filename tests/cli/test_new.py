@@ -88,3 +88,16 @@ def test_a_building_offers_its_own_site(capsys, files, tmp_path):
     assert command(capsys, "new", "wall.ifc", "log.csv", "--timezone", "UTC")[0] == 0
     site = vr4pv.load_scene("scene.toml").site
     assert (site.latitude, site.longitude) == (52.5, -1.25)
+
+
+def test_the_sample_year_stands_in_for_a_weather_file(capsys, files):
+    assert command(capsys, "new", files[0], "greensboro")[0] == 0
+    assert vr4pv.load_scene("scene.toml").weather.sample == "greensboro"
+
+
+def test_a_clear_sky_needs_a_place(capsys, files):
+    status, _, err = command(capsys, "new", files[0], "clear-sky")
+    assert (status, "--latitude" in err) == (2, True)
+    assert command(capsys, "new", files[0], "clear-sky", *SITE)[0] == 0
+    scene = vr4pv.load_scene("scene.toml")
+    assert (scene.weather.clear_sky, scene.site.latitude) == (True, 52)

@@ -5,12 +5,15 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from vr4pv.cli.sources import NAMED, weather_table
 from vr4pv.errors import InputError
 
 
 def new(
     model: Annotated[Path, Argument(metavar="MODEL", help="A CAD file.")],
-    weather: Annotated[Path, Argument(metavar="WEATHER", help="A weather file.")],
+    weather: Annotated[
+        Path, Argument(metavar="WEATHER", help=f"A weather file, or one of: {', '.join(NAMED)}.")
+    ],
     out: Annotated[Path, Option(metavar="SCENE", help="The scene to write.")] = Path("scene.toml"),
     force: Annotated[bool, Option("--force", help="Replace that file if it exists.")] = False,
     units: Annotated[
@@ -62,7 +65,7 @@ def new(
     }
     interview = Interview()
     answers = {key: value for key, value in given.items() if value is not None}
-    text, cells, warnings = start_scene(model, weather, out, answers, interview.ask)
+    text, cells, warnings = start_scene(model, weather_table(weather), out, answers, interview.ask)
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8")
     print_warnings([*interview.assumed, *warnings])

@@ -6,18 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from vr4pv.cli.sources import NAMED, weather_table
 from vr4pv.errors import InputError
 
 if TYPE_CHECKING:
     from vr4pv.scene.schema import Scene
 
 _FOLDER = Path("site-survey")
-_NAMED: dict[str, dict[str, Any]] = {
-    "greensboro": {"sample": "greensboro"},
-    "clear-sky": {"clear_sky": True},
-    "pvgis": {"download": "pvgis"},
-    "nasa-power": {"download": "nasa-power"},
-}
 _FLAGS = {
     "horizon": ("horizon", "file"),
     "azimuth-zero": ("horizon", "azimuth_zero"),
@@ -44,7 +39,7 @@ def site(
         Path,
         Argument(
             metavar="WEATHER",
-            help=f"A weather file, a folder of them, a scene file, or one of: {', '.join(_NAMED)}.",
+            help=f"A weather file, a folder of them, a scene file, or one of: {', '.join(NAMED)}.",
         ),
     ],
     horizon: Annotated[Path | None, _text("FILE", "A horizon file, or the word pvgis.")] = None,
@@ -133,8 +128,7 @@ def _scene(weather: Path, flags: dict[str, Any]) -> "Scene":
         loaded = load_scene(weather)
         tables = loaded.model_dump(include={"site", "weather", "period", "horizon", "physics"})
     else:
-        named = None if weather.exists() else _NAMED.get(str(weather))
-        tables = {"weather": named or {"file": weather}}
+        tables = {"weather": weather_table(weather)}
     for flag, value in flags.items():
         table, key = _FLAGS[flag]
         if table == "horizon" and key != "file" and not tables.get(table):

@@ -54,12 +54,15 @@ class Question:
 
 
 def start_scene(
-    model_file: Path, weather_file: Path, out: Path, given: Keys, ask: Callable[[Question], Any]
+    model_file: Path, weather: Keys, out: Path, given: Keys, ask: Callable[[Question], Any]
 ) -> tuple[str, int, tuple[str, ...]]:
-    """The text of a scene for `out`, its count of cells and its warnings. It is tried first."""
+    """The text of a scene for `out`, its count of cells and its warnings. It is tried first.
+
+    `weather` is the one key of `[weather]` that gives its source.
+    """
     model = read_model(model_file)
-    keys = dict(given)
-    for question in _weather_questions(weather_file, model, keys):
+    keys = given | weather
+    for question in _weather_questions(model, keys):
         if question.key not in keys:
             keys[question.key] = ask(question)
     for question in _model_questions(model_file, model, keys):
@@ -70,12 +73,10 @@ def start_scene(
         del keys["units"]
 
     mesh = _in_metres(model, keys)
-    keys |= {
-        "name": re.sub(r"\W+", "_", model_file.name.partition(".")[0]).strip("_") or "model",
-        "model": str(model_file.absolute()),
-        "file": str(weather_file.absolute()),
-    }
-    relative = {"model": _relative(model_file, out), "file": _relative(weather_file, out)}
+    keys["name"] = re.sub(r"\W+", "_", model_file.name.partition(".")[0]).strip("_") or "model"
+    files = {"model": model_file} | {key: weather[key] for key in weather if key == "file"}
+    keys |= {key: str(file.absolute()) for key, file in files.items()}
+    relative = {key: _relative(file, out) for key, file in files.items()}
     layouts = list(_layouts(mesh, keys))
     shapes: tuple[Shape, ...] = ()
     with Memo() as memo:
@@ -93,7 +94,11 @@ def start_scene(
                 return scene_text(tried | relative, mesh, model), cells, simulation.warnings
 
 
-def _weather_questions(file: Path, model: Model, keys: Keys) -> Iterator[Question]:
+def _weather_questions(model: Model, keys: Keys) -> Iterator[Question]:
+    if (file := keys.get("file")) is None:
+        if "sample" not in keys:
+            yield from _place_questions("This weather needs a place.", model)
+        return
     try:
         needs = describe_weather(file)["needs"]
     except InputError as error:
@@ -104,13 +109,7 @@ def _weather_questions(file: Path, model: Model, keys: Keys) -> Iterator[Questio
         yield Question("day_first", why, "Which does (day, month)", _is_day, flags)
         needs = describe_weather(file, keys["day_first"])["needs"]
     if "site.latitude" in needs:
-        why = f"{file.name} does not say where it was recorded."
-        why += " The model gives its own site." if model.location else ""
-        flags = "--latitude and --longitude"
-        for key, side, most in (("latitude", "north", 90), ("longitude", "east", 180)):
-            default = model.location and round(getattr(model.location, key), 5)
-            parse = partial(_number, -most, most)
-            yield Question(key, why, f"The {key} in degrees {side}", parse, flags, default)
+        yield from _place_questions(f"{file.name} does not say where it was recorded.", model)
     if "site.timezone" in needs:
         why = f"The times in {file.name} have no zone."
         text = "Its clock's zone (as Europe/Amsterdam, +01:00 or UTC)"
@@ -120,6 +119,15 @@ def _weather_questions(file: Path, model: Model, keys: Keys) -> Iterator[Questio
         for key, most in (("tilt", 180), ("azimuth", 360)):
             parse = partial(_number, 0, most)
             yield Question(key, why, f"That plane's {key}", parse, "--tilt and --azimuth")
+
+
+def _place_questions(why: str, model: Model) -> Iterator[Question]:
+    why += " The model gives its own site." if model.location else ""
+    flags = "--latitude and --longitude"
+    for key, side, most in (("latitude", "north", 90), ("longitude", "east", 180)):
+        default = model.location and round(getattr(model.location, key), 5)
+        parse = partial(_number, -most, most)
+        yield Question(key, why, f"The {key} in degrees {side}", parse, flags, default)
 
 
 def _model_questions(file: Path, model: Model, keys: Keys) -> Iterator[Question]:
