@@ -1,12 +1,13 @@
 """Rays from points spread over cells."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
+from vr4pv.kernels import kernel
 from vr4pv.light.rays import Rays, chance, hemispheres, horizon_band, share
 from vr4pv.shadows.samples import sample_points
 
@@ -46,7 +47,7 @@ class Aim:
         return rays
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spread(rays: Rays, axes: Array, shape: Indices, points: Array) -> None:
     for ray in range(len(rays.owner)):
         cell, point = rays.owner[ray], int(chance(ray) * points.shape[1])
@@ -54,3 +55,9 @@ def _spread(rays: Rays, axes: Array, shape: Indices, points: Array) -> None:
         for axis in range(3):
             offset = x * axes[cell, 0, axis] + y * axes[cell, 1, axis] + axes[cell, 2, axis]
             rays.origin[ray, axis] += offset
+
+
+def batches(counts: Indices, size: int = 1 << 17) -> list[slice]:
+    """Runs of owners, which have `counts[owner]` rays each, with about `size` rays to a run."""
+    edges = [0, *(np.flatnonzero(np.diff(np.cumsum(counts) // size)) + 1).tolist(), len(counts)]
+    return [slice(a, b) for a, b in pairwise(edges) if b > a]

@@ -8,6 +8,7 @@ from numba import njit
 from scipy.sparse import csr_array
 
 from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.kernels import helper, kernel
 from vr4pv.light.patches import Spots
 from vr4pv.light.rays import Rays, chance, empty_rays, totals
 from vr4pv.light.stage import Stage
@@ -135,7 +136,7 @@ def _sweep(
             leaving[patch, column] = scale * total[column]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _aim(spot: Spots, suns: Array, sun: int, owner: int, rays: Rays, ray: int) -> int:
     cosine = 0.0
     for axis in range(3):
@@ -145,7 +146,7 @@ def _aim(spot: Spots, suns: Array, sun: int, owner: int, rays: Rays, ray: int) -
     return ray + (cosine > 1e-6)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _at_every_sun(spots: Spots, suns: Array, rays: Rays) -> int:
     count = 0
     for spot in range(len(spots)):
@@ -154,7 +155,7 @@ def _at_every_sun(spots: Spots, suns: Array, rays: Rays) -> int:
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _at_some_suns(spots: Spots, suns: Array, odds: Array, tries: int, rays: Rays) -> int:
     count = 0
     for spot in range(len(spots)):
@@ -166,7 +167,7 @@ def _at_some_suns(spots: Spots, suns: Array, odds: Array, tries: int, rays: Rays
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _collect(spots: Spots, found: Array, per_spot: Array, light: Array) -> None:
     columns = light.shape[1]
     for spot in range(len(spots)):

@@ -8,6 +8,7 @@ from numba import njit
 from pvlib.iam import martin_ruiz_diffuse
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.kernels import helper
 from vr4pv.light.irradiance import Irradiance
 from vr4pv.light.view import View
 from vr4pv.sky.sky import Sky
@@ -78,7 +79,7 @@ def irradiance(faces: Faces, sky: Sky, turns: Array, lit: Array, view: View) -> 
     return Irradiance(lit, *sums, rear=np.zeros(lit.shape, np.float32))
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _tilt(faces: Faces, up: Array, tilts: Array) -> None:
     """Fill the rows of `tilts`: (1 − cos) / 2, sin, and the factors for sky and ground light."""
     for cell in range(len(faces.body)):

@@ -9,10 +9,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.kernels import helper, kernel
 from vr4pv.light.rays import Rays, chance, scramble
 from vr4pv.light.stage import GROUND, Hits, step_off
 
@@ -117,7 +117,7 @@ class Patches:
         _rehash(self._keys, self._slots, self.count)
 
 
-@njit(cache=True, nogil=True)
+@helper
 def _slot(key: np.uint64, keys: Indices, slots: Indices) -> int:
     """The slot that holds this key's patch plus one, or else the empty one where it belongs."""
     slot = np.int64(key >> np.uint64(1)) & (len(slots) - 1)
@@ -126,13 +126,13 @@ def _slot(key: np.uint64, keys: Indices, slots: Indices) -> int:
     return int(slot)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _rehash(keys: Indices, slots: Indices, count: int) -> None:
     for patch in range(count):
         slots[_slot(keys[patch], keys, slots)] = patch + 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _find(
     rays: Rays,
     hits: Hits,
@@ -170,7 +170,7 @@ def _find(
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _link(rays: Rays, hits: Hits, patches: Indices, state: Spots, links: Links) -> int:
     count = 0
     for ray in range(len(patches)):
@@ -187,7 +187,7 @@ def _link(rays: Rays, hits: Hits, patches: Indices, state: Spots, links: Links) 
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _pick(
     found: tuple[Rays, Hits, Viewers, Indices, Array],
     settings: tuple[float, float, int],

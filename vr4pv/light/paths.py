@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.kernels import helper, kernel
 from vr4pv.light.rays import BAND_GLOW, BAND_TOP, Rays, chance, empty_rays, lambertian
 from vr4pv.light.stage import GROUND, Hits, Stage, step_off
 
@@ -68,7 +68,7 @@ def trace(
     return sums.reshape(len(moments.sun), -1, 5)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _escape(
     paths: Paths, hits: Hits, sky: Mask, moments: Moments, owners_per_pose: int, sums: Array
 ) -> None:
@@ -90,7 +90,7 @@ def _escape(
             sums[owner, SUN_REFLECTED] += weight * moments.albedo[pose] * moments.sun[pose, 2]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _start(
     rays: Rays, hits: Hits, ray: int, offset: float, weight: float, new: Rays, row: int
 ) -> None:
@@ -100,7 +100,7 @@ def _start(
     new.weight[row], new.owner[row] = weight, rays.owner[ray]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _scatter(
     paths: Paths,
     hits: Hits,

@@ -8,11 +8,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
+from vr4pv.kernels import kernel
 from vr4pv.light.aiming import Aim
 from vr4pv.light.bins import COARSE
 from vr4pv.light.paths import DOME, GROUND_SEEN, SUN_REFLECTED, Moments, Paths, trace
@@ -108,7 +108,7 @@ class Probes:
         return horizon_band(position, normal, max(self._count // 12, 16), first * len(self._cells))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _pose(rays: Rays, known: Hits, frames: Array, paths: Paths, hits: Hits) -> None:
     """Copy rays and their hits from the body's frame into the world's, pose after pose."""
     posed = paths.rays
@@ -133,7 +133,7 @@ def _pose(rays: Rays, known: Hits, frames: Array, paths: Paths, hits: Hits) -> N
                 hits.transmittance[row] = known.transmittance[ray]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _tally(
     before: Array,
     after: Array,

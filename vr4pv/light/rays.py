@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Rows
+from vr4pv.kernels import helper, kernel
 
 BAND_TOP = math.sin(math.radians(6.5))
 """The sine of the elevation up to which Perez's horizon band reaches."""
@@ -34,7 +34,7 @@ class Rays(NamedTuple):
         return Rays(*(column[rows] for column in self))
 
 
-@njit(cache=True, nogil=True)
+@helper
 def scramble(bits: np.uint64) -> np.uint64:
     """The mixing function of SplitMix64: Steele, Lea and Flood (2014), OOPSLA."""
     bits += np.uint64(0x9E3779B97F4A7C15)
@@ -43,13 +43,13 @@ def scramble(bits: np.uint64) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@njit(cache=True, nogil=True)
+@helper
 def chance(seed: int) -> float:
     """A number in (0, 1) that looks random, and depends on the seed alone."""
     return (float(scramble(np.uint64(seed)) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@njit(cache=True, nogil=True)
+@helper
 def lambertian(
     x: float, y: float, z: float, spread: float, cos: float, sin: float
 ) -> tuple[float, float, float]:
@@ -69,7 +69,7 @@ def lambertian(
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spirals(normal: Array, counts: Indices, seed: int, direction: Array) -> None:
     ray = 0
     for owner in range(len(counts)):
@@ -94,7 +94,7 @@ def hemispheres(position: Array, normal: Array, counts: Indices, seed: int) -> R
     return Rays(np.repeat(position, counts, axis=0), direction, np.ones(len(owner)), owner)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _band(position: Array, normal: Array, count: int, seed: int, rays: Rays) -> int:
     ray = 0
     cos_step, sin_step = math.cos(2 * math.pi / count), math.sin(2 * math.pi / count)

@@ -3,10 +3,10 @@
 from collections import Counter
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.poses import Poses
+from vr4pv.kernels import kernel
 from vr4pv.sky.sky import Sky
 
 _DRIFT = 0.01
@@ -37,7 +37,7 @@ class Drift:
         return changed
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _mark(state: Array, last: Array, changed: Mask) -> None:
     for step in range(len(state)):
         for row in range(len(last)):

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.kernels import helper, kernel
+from vr4pv.light.aiming import batches
 from vr4pv.light.rays import Rays
 from vr4pv.shadows.interface import CLEARANCE, Engine, RayCaster
 from vr4pv.threads import cores, in_parallel
@@ -102,9 +102,7 @@ class Stage:
         Where the engine allows it, several runs are worked on at once.
         """
         threaded = all(body.threaded and body.caster is not None for body in self.bodies)
-        batch = np.cumsum(counts) // (_BATCH if threaded else _GPU_BATCH)
-        edges = [0, *(np.flatnonzero(np.diff(batch)) + 1).tolist(), len(counts)]
-        runs = [slice(a, b) for a, b in pairwise(edges) if b > a]
+        runs = batches(counts, _BATCH if threaded else _GPU_BATCH)
         at_once = 8 * cores() if threaded else 1
 
         def do(some: list[slice]) -> list[list[T]]:
@@ -148,13 +146,13 @@ class Stage:
         return passed
 
 
-@njit(cache=True, nogil=True)
+@helper
 def step_off(distance: float, lift: float) -> float:
     """How far from the surface to go on, after a ray of this length has met it [m]."""
     return lift + _ROUNDING * distance
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _enter(
     rays: Rays,
     limit: Array,
@@ -186,7 +184,7 @@ def _enter(
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _record(
     rays: Rays,
     found: tuple[Indices, Indices, Array],
@@ -220,7 +218,7 @@ def _record(
         hits.reflectance[ray], hits.transmittance[ray] = reflectance[face], transmittance[face]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _meet_ground(rays: Rays, ground: Array, owners_per_pose: int, lift: float, hits: Hits) -> None:
     for ray in range(len(rays.owner)):
         fall = -rays.direction[ray, 2]

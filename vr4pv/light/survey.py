@@ -22,10 +22,11 @@ _RAYS_PER_SCENE = (80_000, 1_600_000)
 """Shared out among up to `_FEW` cells: in the open, and where half their light is reflected."""
 _FEW, _CROWD = 400, 4000
 _MOST_RAYS = 24_000
-_RAYS_PER_PATCH = 32
+_SPREAD = (0.2, 0.6)
+"""A patch's size beside its distance: where reflected light matters most, and least."""
 _SPOTS_PER_SCENE = 10_000
 """Where some cell lives on reflected light alone; twice as many if it is indoors."""
-_SPOTS_PER_CELL = 3
+_SPOTS_PER_CELL = 4
 _RAYS_PER_SPOT = 12
 _MOST_GENERATIONS = 24
 _SHADE = 0.15
@@ -82,13 +83,17 @@ class Survey:
         indoors = outdoors < 0.1
         spots = _SPOTS_PER_SCENE * np.max((1.0 + indoors) * np.minimum(matters, 1.0) ** 1.5)
         spots += _SPOTS_PER_CELL * len(cells)
-        spread = np.maximum(np.sqrt(np.pi * _RAYS_PER_PATCH / counts), 0.2)
+        spread = np.clip(0.1 / np.sqrt(matters), *_SPREAD)
         least = np.maximum(np.sqrt(cells.area) / 2, 0.01)
+        care = np.ones(len(cells))
         if len(cells) > _CROWD:
             # Detail much finer than the gaps between so many cells is not worth its patches.
             gaps = KDTree(cells.center).query(cells.center[:: len(cells) // 500], k=[4])[0]
             least = np.maximum(least, np.median(gaps) / 2 * (1.0 - _CROWD / len(cells)))
-        importance = effort * spots / matters.sum() / brightness
+            # Most of those indoors lie between two walls, in the dark.
+            spread[indoors], least[indoors] = _SPREAD[1], 2 * least[indoors]
+            care[indoors] = 0.1
+        importance = effort * spots * care / (matters @ care) / brightness
         gloom = 1.0 * (sky < 0.25) + (sky < 0.03) + indoors
         return counts, Viewers(spread, least, importance, gloom)
 
