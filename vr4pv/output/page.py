@@ -40,8 +40,14 @@ _DRAW = """
 template.layout.font.family = getComputedStyle(document.body).fontFamily;
 for (const source of document.querySelectorAll("script.figure")) {
   const {data, layout} = JSON.parse(source.textContent);
-  Plotly.newPlot(source.previousElementSibling, data, {template, ...layout},
+  const box = source.previousElementSibling;
+  Plotly.newPlot(box, data, {template, ...layout},
     {responsive: true, displaylogo: false, modeBarButtons: [["toImage"]]});
+  // Plotly does not redraw for paper, so there each chart is scaled to its card.
+  box.on("plotly_afterplot", () => {
+    for (const svg of box.querySelectorAll(".main-svg"))
+      svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+  });
 }
 """
 _NO_NETWORK = "default-src 'unsafe-inline' 'unsafe-eval' data: blob:"
@@ -111,6 +117,11 @@ def chart(data: Sequence[Mapping[str, Any]], layout: Mapping[str, Any], height: 
         f'<div class="chart" style="height:{height}px"></div>'
         f'<script class="figure" type="application/json">{figure}</script>'
     )
+
+
+def embedded(name: str, value: Any) -> str:
+    """JSON for a script to read from the element with this id. It may hold NumPy arrays."""
+    return f'<script id="{name}" type="application/json">{_json(value)}</script>'
 
 
 def _json(value: Any) -> str:

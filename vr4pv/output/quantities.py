@@ -7,9 +7,15 @@ _PREFIXES = {-2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
 
 def quantity(value: float, unit: str) -> str:
     """Three or four digits and an SI prefix, such as "1.24 kWh"."""
+    size, unit = prefixed(value, unit)
+    return f"{significant(value / size)} {unit}"
+
+
+def prefixed(value: float, unit: str) -> tuple[float, str]:
+    """The multiple of a unit that suits a value, such as (1000.0, "kWh")."""
     power = math.floor(math.log10(abs(value)) / 3) if abs(value) > 1e-9 else 0
     power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
-    return f"{significant(value / 1000.0**power)} {_PREFIXES[power]}{unit}"
+    return 1000.0**power, _PREFIXES[power] + unit
 
 
 def significant(value: float) -> str:

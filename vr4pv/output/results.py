@@ -5,6 +5,9 @@ import os
 from pathlib import Path
 
 from vr4pv.output.atomic import replacing_files
+from vr4pv.output.report.document import report
+from vr4pv.output.report.model import write_model
+from vr4pv.output.report.scenery import scenery_of
 from vr4pv.output.tables import write_csv
 from vr4pv.simulation.result import Result
 
@@ -26,3 +29,6 @@ def write_files(result: Result, folder: Path) -> None:
     for name in ("timeseries", "cells", "cell_steps", "curves"):
         if (table := getattr(result, name)) is not None:
             write_csv(table, folder / f"{name}.csv")
+    scenery = scenery_of(result._inputs)
+    (folder / "report.html").write_text(report(result, scenery), "utf-8", errors="replace")
+    write_model(scenery, result.cells, folder / "cells.glb")

@@ -1,0 +1,1 @@
+"""`report.html` and `cells.glb`: a run as people look at it."""

@@ -1,0 +1,78 @@
+"""The energy balance as a table of bars, from the sun to the socket."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from vr4pv.output import page
+from vr4pv.output.quantities import prefixed, significant
+
+CAUSES = {
+    "orientation": ("Orientation", "Tilt, heading and curvature, against a level plane"),
+    "beam_shade": ("Shadows", "Direct sun that objects or the horizon block"),
+    "hidden_sky": ("Hidden sky", "Diffuse light that they block"),
+    "reflections": ("Reflections", "Light from objects, less the ground's that they take away"),
+    "rear": ("Rear side", "Light on the backs of bifacial cells"),
+    "cover": ("Cover", "Reflection at glancing angles, and dirt"),
+    "low_light": ("Low light", "Efficiency away from 1000 W/m²"),
+    "temperature": ("Temperature", "Efficiency away from 25 °C"),
+    "mismatch": ("Mismatch", "Unequally lit cells that share a current or a voltage"),
+    "diodes": ("Diodes", "Heat in bypass and blocking diodes"),
+    "voltage_limit": ("Voltage limits", "The best voltage is outside a tracker's window"),
+    "mppt": ("Power trackers", "Their own efficiency"),
+    "system": ("System", "Cables, ageing and the like"),
+    "clipping": ("Clipping", "Power above the inverter's limit"),
+    "inverter": ("Inverter", "Its own efficiency"),
+}
+"""A name and an explanation for each key of the balance."""
+
+_LEVELS = {"cover": "Light on the cells", "mismatch": "Each cell at its own best"}
+"""The subtotal that stands before a cause."""
+
+
+class _Row(NamedTuple):
+    name: str
+    meaning: str
+    before: float | None
+    """None for a subtotal."""
+    after: float
+
+
+def balance_card(summary: Mapping[str, Any]) -> str:
+    """Nothing if no light fell."""
+    rows = list(_rows(summary))
+    if (top := max(row.after for row in rows)) <= 0.0:
+        return ""
+    size, unit = prefixed(top / 100.0, "Wh")
+    decimals = len(significant(top / size / 10.0).partition(".")[2])
+    lines = []
+    for name, meaning, before, after in rows:
+        change = after - (before or 0.0)
+        amount = f"{change / size:{'' if before is None else '+'}z,.{decimals}f}"
+        share = f"{change / before:+z.1%}" if before else ""
+        color = page.SUN if before is None else page.GROUND if change > 0.0 else page.LOSS
+        left, width = max(min(before or 0.0, after), 0.0) / top, abs(change) / top
+        bar = f'<i style="margin-left:{left:.2%};width:{width:.2%};background:{color}"></i>'
+        figures = f"<td>{amount} {unit}</td><td>{share}</td>".replace("-", "−")
+        lines.append(
+            f'<tr class="{"level" * (before is None)}"><td>{name}</td><td>{meaning}</td>'
+            f"<td>{bar}</td>{figures}</tr>"
+        )
+    body = f'<div class="scroll"><table class="balance">{"".join(lines)}</table></div>'
+    note = "Light is valued at the cells' rated efficiency. Each share is of what is left above it."
+    return page.card("From sun to socket", body, note, wide=True)
+
+
+def _rows(summary: Mapping[str, Any]) -> Iterator[_Row]:
+    parts = {**summary["balance_wh"], **summary.get("balance_ac_wh", {})}
+    left = parts.pop("horizontal")
+    yield _Row("Sunlight", "The same cells, level and in the open", None, left)
+    for cause, part in parts.items():
+        if cause in _LEVELS:
+            yield _Row(_LEVELS[cause], "", None, left)
+        if cause == "dc":
+            yield _Row("DC energy", "", None, left)
+        elif abs(part) > 1e-6 * left:
+            yield _Row(*CAUSES[cause], left, left + part)
+            left += part
+    final = summary.get("energy_ac_wh", summary["energy_wh"])
+    yield _Row("AC energy" if "energy_ac_wh" in summary else "Energy delivered", "", None, final)

@@ -1,0 +1,184 @@
+"""The report's charts over time. Their size is bounded, however many steps a run has."""
+
+import math
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.output import page
+from vr4pv.output.quantities import prefixed
+from vr4pv.output.report.clock import Clock
+from vr4pv.simulation.result import Result
+
+Trace = dict[str, Any]
+
+_MOST_POINTS = 1100
+_MOST_CURVES = 12
+_LOST = "#d5dce4"
+_BARS = (
+    # Up to so many days: the word, pandas' unit, and the label.
+    (1 / 12, "minute", "min", "%H:%M"),
+    (2.1, "hour", "h", "%d %b<br>%H:%M"),
+    (62, "day", "D", "%d %b"),
+    (2200, "month", "M", "%b<br>%Y"),
+    (math.inf, "year", "Y", "%Y"),
+)
+
+
+def delivered(result: Result) -> str:
+    """The column of the power that leaves the product."""
+    return "power_ac_w" if "power_ac_w" in result.timeseries else "power_w"
+
+
+def energy_bars(result: Result, clock: Clock) -> str:
+    """Energy by month, or by the unit that suits the period."""
+    word, unit, label = next(row[1:] for row in _BARS if clock.days <= row[0])
+    periods, edges = clock.periods(unit)
+    if "<br>" in label:
+        short = {"h": "%H:%M", "M": "%b"}[unit]
+        label = short if periods.strftime(short).is_unique else label
+    given, ideal = (clock.energy(column, edges) for column in (delivered(result), "power_ideal_w"))
+    size, energy_unit = prefixed(ideal.max(), "Wh")
+    parts = [("Delivered", given, page.SUN), ("Lost in the circuit", ideal - given, _LOST)]
+    names = list(periods.strftime(label))
+    traces = [
+        {"type": "bar", "name": name, "x": names, "y": values / size, "marker": {"color": color}}
+        for name, values, color in parts
+        if name == "Delivered" or values.sum() > 1e-4 * ideal.sum()
+    ]
+    if "load_w" in result.timeseries:
+        load = {"name": "Load", "x": names, "y": clock.energy("load_w", edges) / size}
+        marker = {"symbol": "line-ew", "size": min(300 / len(names), 24), "line": {"width": 2}}
+        traces.append(load | {"mode": "markers", "marker": marker})
+    layout = _layout(energy_unit) | {"barmode": "stack", "bargap": 0.25}
+    layout["xaxis"] = {"type": "category", "nticks": 13 if len(names) < 13 else 8, "tickangle": 0}
+    note = "Each bar's top is what the cells would give, each at its own best."
+    return page.card(f"Energy by {word}", page.chart(traces, layout, 320), note)
+
+
+def power_curve(result: Result, clock: Clock) -> str:
+    """Power through a short period, or through the best day of a long one."""
+    title, (first, last) = "Power", clock.span
+    if clock.days > 10:
+        days, edges = clock.periods("D")
+        best = int(clock.energy(delivered(result), edges).argmax())
+        title, first, last = f"The best day, {day(days[best])}", edges[best], edges[best + 1]
+    steps = np.arange(*np.searchsorted(clock.middles, [first, last]))
+    count = min(max(len(steps), 1), _MOST_POINTS)
+    edges = np.linspace(first, last, count + 1)
+    time = _times(clock, (edges[:-1] + edges[1:]) / 2)
+    given, ideal = (clock.mean(column, edges) for column in (delivered(result), "power_ideal_w"))
+    size, unit = prefixed(np.nanmax(ideal), "W")
+    line = {"x": time, "mode": "lines" if count > 1 else "markers"}
+    traces = [
+        line
+        | {"name": "Delivered", "y": given / size, "line": {"color": page.SUN, "width": 2}}
+        | {"fill": "tozeroy", "fillcolor": "rgba(242,165,22,.22)"},
+        line
+        | {"name": "Each cell at its own best", "y": ideal / size}
+        | {"line": {"color": page.SHADE, "width": 1.2}},
+    ]
+    note = "The gap is what mismatch and the electronics cost."
+    if len(steps) > count:
+        note += f" Means over {length((last - first) / count)}."
+    return page.card(title, page.chart(traces, _layout(unit) | _time_axis(), 320), note)
+
+
+def day_by_hour(result: Result, clock: Clock) -> str:
+    """Power at each time of each day; nothing for a period of under three days."""
+    if clock.days < 2.9:
+        return ""
+    dates = clock.periods("D")[0].to_timestamp()
+    slots = next((n for n in (144, 96, 48) if n * len(dates) <= 36_000), 24)
+    slots = max(min(slots, round(86400 / clock.duration[0])), 24)
+    shown = pd.date_range(dates[0], periods=slots * len(dates) + 1, freq=f"{1440 // slots}min")
+    power = pd.DataFrame(clock.mean(delivered(result), clock.unix(shown)).reshape(-1, slots))
+    together = math.ceil(len(dates) / 2000)
+    power = power.groupby(power.index // together).mean().to_numpy()
+    size, unit = prefixed(np.nanmax(power), "W")
+    top = max(float(np.nanmax(power)) / size, 1.0)
+    trace = {
+        "type": "heatmap",
+        "x": np.datetime_as_string(shown[:: slots * together].to_numpy(), unit="D"),
+        "y": np.linspace(0, 24, slots + 1),
+        "z": np.round(power.T / size, 2 - math.floor(math.log10(top))),
+        "zmin": 0,
+        "zmax": top,
+        "colorscale": page.HEAT,
+        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
+        "hoverongaps": False,
+        "hovertemplate": f"%{{x|%e %b}}, %{{y:.1f}} h: %{{z}} {unit}<extra></extra>",
+    }
+    hours = {"range": [24, 0], "dtick": 3, "ticksuffix": ":00", "showgrid": False}
+    note = f"The power delivered, by the clock ({clock.zone})."
+    note += f" Means of {together} days." * (together > 1)
+    chart = page.chart([trace], {"yaxis": hours} | _time_axis(), 320)
+    return page.card("Every day, hour by hour", chart, note, wide=True)
+
+
+def charge_chart(result: Result, clock: Clock) -> str:
+    """The battery's range of charge through the period, and where the load went short."""
+    series, count = result.timeseries, len(result.timeseries)
+    starts = np.arange(0, count, math.ceil(count / _MOST_POINTS))
+    if clock.days > 100:
+        days = np.searchsorted(clock.middles, clock.periods("D")[1][:-1])
+        starts = np.unique(days[days < count])[:: math.ceil(clock.days / _MOST_POINTS)]
+    charge = 100.0 * series["state_of_charge"].to_numpy()
+    low, high = (each.reduceat(charge, starts) for each in (np.minimum, np.maximum))
+    time = _times(clock, clock.middles[starts] + clock.duration[starts] / 2)
+    line = {"x": time, "mode": "lines", "line": {"color": page.SKY, "width": 1.6}}
+    filled = {"fill": "tozeroy", "fillcolor": "rgba(74,144,217,.16)"}
+    traces: list[Trace] = [line | filled | {"name": "State of charge", "y": low}]
+    if clock.days > 100:
+        traces[0]["name"] = "Lowest charge of the day"
+        traces.append(line | {"name": "Highest", "y": high, "line": {"color": "#b5d0ec"}})
+    if (short := np.maximum.reduceat(series["unmet_w"].to_numpy(), starts) > 0).any():
+        marks = {"name": "Load not met", "x": time[short], "y": low[short], "cliponaxis": False}
+        traces.append(marks | {"mode": "markers", "marker": {"color": page.LOSS, "size": 7}})
+    layout = _layout("") | _time_axis()
+    layout["yaxis"] = {"range": [0, 102], "ticksuffix": "%", "hoverformat": ".1f"}
+    return page.chart(traces, layout, 260)
+
+
+def iv_curves(result: Result) -> str:
+    """The curves that were asked for, if any."""
+    if result.curves is None:
+        return ""
+    traces = [
+        {"x": curve["voltage_v"].to_numpy(), "y": curve["current_a"].to_numpy(), "mode": "lines"}
+        | {"name": f"{escape(str(name))}, {day(time)} {time:%H:%M}"}
+        for (time, name), curve in result.curves.groupby(["time", "name"], sort=False)
+    ]
+    note = f"The first {_MOST_CURVES}; curves.csv has all." * (len(traces) > _MOST_CURVES)
+    layout = _layout("A") | {"xaxis": {"title": {"text": "V"}}, "hovermode": "closest"}
+    return page.card("I–V curves", page.chart(traces[:_MOST_CURVES], layout), note, wide=True)
+
+
+def day(time: Any) -> str:
+    """Such as "7 Jun 2021"."""
+    return f"{time.day} {time.strftime('%b %Y')}"
+
+
+def length(seconds: float) -> str:
+    """Such as "10 min"."""
+    size, unit = (3600, "h") if seconds >= 3600 else (60, "min") if seconds >= 60 else (1, "s")
+    return f"{round(seconds / size, 1):,g} {unit}"
+
+
+def _times(clock: Clock, seconds: Array) -> np.ndarray:
+    return np.datetime_as_string(clock.local(seconds).to_numpy(), unit="s")
+
+
+def _layout(unit: str) -> Trace:
+    axis = {"title": {"text": unit}, "rangemode": "nonnegative", "hoverformat": ",.3r"}
+    return {"yaxis": axis, "hovermode": "x unified", "showlegend": True}
+
+
+def _time_axis() -> Trace:
+    stops = (([None, 59e3], "%H:%M:%S"), ([59e3, 86e6], "%H:%M"), ([86e6, 2e9], "%e %b"))
+    formats = [{"dtickrange": span, "value": text} for span, text in stops]
+    formats.append({"dtickrange": ["M1", "M11"], "value": "%b<br>%Y"})
+    return {"xaxis": {"type": "date", "tickformatstops": formats, "showgrid": False}}

@@ -1,0 +1,32 @@
+"""`cells.glb`: the coloured cells on their models, for CAD tools and headsets."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from vr4pv.output.glb import Layer, colors_on, write_glb
+from vr4pv.output.report.measures import SCALE, irradiation
+from vr4pv.output.report.scenery import Scenery
+
+_LIFT = 2e-4
+"""Of the cells' radius: what a viewer's depth buffer needs to tell them from their surface."""
+
+
+def write_model(scenery: Scenery, cells: pd.DataFrame, path: Path) -> None:
+    """A node of cells, coloured by irradiation, and a node for each object, less its glass."""
+    light = irradiation(cells)
+    triangles, cell = scenery.cells.triangles()
+    lift = _LIFT * scenery.radius + scenery.grain / 2
+    layers = [
+        Layer(
+            "cells",
+            triangles + lift * scenery.cells.normal[cell, None],
+            colors_on(SCALE, light.shares)[cell],
+            extras={"unit": light.unit, "low": light.low, "high": light.high, "scale": SCALE},
+        )
+    ]
+    for figure in scenery.figures:
+        opaque = ~figure.clear
+        triangles = figure.vertices[figure.faces[opaque]]
+        layers.append(Layer(figure.name, triangles, figure.colors[opaque], lit=True))
+    write_glb(layers, path)

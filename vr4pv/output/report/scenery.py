@@ -1,0 +1,178 @@
+"""What is drawn of a run: its cells, and the models around them, cut down to a bounded size."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.frames import inverse, move
+from vr4pv.geometry.mesh import Mesh, listed
+from vr4pv.simulation.optics import face_optics
+from vr4pv.simulation.result import Inputs
+
+MOST_FACES = 100_000
+"""Of all the models together. It bounds their vertices too."""
+
+_SAMPLE = 30_000
+_FINEST = 2.0**-20
+"""The smallest grain, as a share of a model's size: three such indices fill an int64."""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """One object as it is drawn."""
+
+    name: str
+    vertices: Array
+    """`[vertex, 3]` in the world."""
+    faces: Indices
+    colors: Array
+    """`[face, 3]`, sRGB."""
+    clear: Mask
+    """`[face]`: whether it lets much light through."""
+    carries: bool
+    """Whether cells are on it."""
+    grain: float
+    """The size of the detail that it has lost [m]; 0 for none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenery:
+    """The scene at its brightest step, in the world."""
+
+    cells: Cells
+    figures: tuple[Figure, ...]
+    center: Array
+    radius: float
+    """Of a sphere about `center` that holds the cells [m]."""
+    notes: tuple[str, ...]
+    """What was left out or simplified."""
+
+    @property
+    def grain(self) -> float:
+        """How far a drawn surface may have moved from under its cells [m]."""
+        return max((figure.grain for figure in self.figures if figure.carries), default=0.0)
+
+
+def scenery_of(inputs: Inputs) -> Scenery:
+    """The cells and the objects near them, with at most `MOST_FACES` triangles."""
+    assembly = inputs.assembly
+    # Sensors have the carrier −1, which picks the pose that is appended for the world.
+    poses = np.concatenate([inputs.world_from_object, np.eye(4)[None]])
+    cells = assembly.cells.moved(poses[assembly.carrier])
+    corners = cells.corners().reshape(-1, 3)
+    center = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    radius = float(np.linalg.norm(corners - center, axis=1).max())
+
+    whole = [shape.mesh for shape in assembly.shapes]
+    heavy = sum(len(mesh.faces) for mesh in whole) > MOST_FACES
+    reach = max(3.0 * radius, 15.0) if heavy else max(20.0 * radius, 300.0)
+    near = [_cropped(mesh, move(inverse(poses[i]), center), reach) for i, mesh in enumerate(whole)]
+    allowances = _allowances([_weight(mesh) for mesh in near])
+    figures = tuple(
+        _figure(inputs, index, *_simplified(mesh, allowances[index]))
+        for index, mesh in enumerate(near)
+        if len(mesh.faces)
+    )
+    notes = []
+    cut = zip(assembly.shapes, near, strict=True)
+    if names := [shape.name for shape, mesh in cut if mesh is not shape.mesh]:
+        notes.append(f"What lies over {reach:,.0f} m away is not drawn ({listed(names, 4)}).")
+    if coarse := [figure for figure in figures if figure.grain]:
+        grain, names = max(f.grain for f in coarse), [figure.name for figure in coarse]
+        size = f"{grain:.2g} m" if grain >= 0.1 else f"{1000 * grain:.2g} mm"
+        notes.append(f"Detail under {size} is simplified ({listed(names, 4)}).")
+    if notes:
+        notes.append("The results count all of it.")
+    return Scenery(cells, figures, center, radius, tuple(notes))
+
+
+def _figure(inputs: Inputs, index: int, mesh: Mesh, grain: float) -> Figure:
+    thing = inputs.scene.objects[index]
+    transmittance = face_optics(mesh, thing, inputs.scene.where)[1]
+    return Figure(
+        thing.name,
+        move(inputs.world_from_object[index], mesh.vertices),
+        mesh.faces,
+        np.array([material.color[:3] for material in mesh.materials])[mesh.material],
+        transmittance > 0.25,
+        index in inputs.assembly.carriers,
+        grain,
+    )
+
+
+def _cropped(mesh: Mesh, center: Array, reach: float) -> Mesh:
+    """The faces that may touch a cube about `center`."""
+    low, high = center - reach, center + reach
+    if (mesh.bounds[0] >= low).all() and (mesh.bounds[1] <= high).all():
+        return mesh
+    sides = np.zeros(len(mesh.vertices), np.uint8)
+    for axis, values in enumerate(mesh.vertices.T):
+        sides |= (values < low[axis]) * np.uint8(1 << axis)
+        sides |= (values > high[axis]) * np.uint8(8 << axis)
+    first, second, third = (sides[corner] for corner in mesh.faces.T)
+    inside = first & second & third == 0
+    return mesh if inside.all() else replace(mesh, uv=None).subset(inside)
+
+
+def _weight(mesh: Mesh) -> int:
+    return max(len(mesh.faces), len(mesh.vertices))
+
+
+def _allowances(weights: list[int]) -> list[int]:
+    """Light models keep all they have, and the heavy ones share what is left evenly."""
+    allowances, left = list(weights), MOST_FACES
+    for done, index in enumerate(np.argsort(weights)):
+        allowances[index] = min(weights[index], left // (len(weights) - done))
+        left -= allowances[index]
+    return allowances
+
+
+def _simplified(mesh: Mesh, allowance: int) -> tuple[Mesh, float]:
+    """A mesh within the allowance, and the size [m] of the detail that it lost.
+
+    Vertex clustering: Rossignac and Borrel (1993), Modeling in Computer Graphics.
+    """
+    if _weight(mesh) <= allowance:
+        return mesh, 0.0
+    finest = grain = _FINEST * float(mesh.size.max())
+    # A random sample, since a regular one may fall in step with the mesh's own grid.
+    sample = mesh.vertices[mesh.faces[np.random.default_rng(0).choice(len(mesh.faces), _SAMPLE)]]
+    while _apart(_keys(sample, mesh, grain)).mean() * len(mesh.faces) > allowance:
+        grain *= 1.25
+    simple = _clustered(mesh, grain)
+    while _weight(simple) > allowance:
+        grain = max(1.4 * grain, 1000.0 * finest)
+        simple = _clustered(simple, grain)
+    return simple, grain if grain > finest else 0.0
+
+
+def _keys(points: Array, mesh: Mesh, grain: float) -> Indices:
+    """A number for the cube of a grid over `mesh` that each point `[..., 3]` lies in."""
+    x, y, z = (
+        ((points[..., axis] - low) / grain).astype(np.int64)
+        for axis, low in enumerate(mesh.bounds[0])
+    )
+    return x << 42 | y << 21 | z
+
+
+def _apart(corners: Indices) -> Mask:
+    first, second, third = corners.T
+    return (first != second) & (second != third) & (third != first)
+
+
+def _clustered(mesh: Mesh, grain: float) -> Mesh:
+    keys = _keys(mesh.vertices, mesh, grain)
+    kept = np.flatnonzero(_apart(keys[mesh.faces]))
+    corners = mesh.faces[kept].ravel()
+    cluster = np.unique(keys[corners], return_inverse=True)[1]
+    sums = np.stack([np.bincount(cluster, axis) for axis in mesh.vertices[corners].T], axis=1)
+    return replace(
+        mesh,
+        vertices=sums / np.bincount(cluster)[:, None],
+        faces=cluster.reshape(-1, 3),
+        part=mesh.part[kept],
+        material=mesh.material[kept],
+        uv=None,
+    )
