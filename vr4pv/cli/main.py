@@ -9,7 +9,7 @@ import typer
 
 from vr4pv.errors import InputError
 
-COMMANDS = ("demo", "run", "render", "inspect", "new", "site", "benchmark")
+COMMANDS = ("demo", "run", "render", "inspect", "new", "site", "trace", "map", "sweep", "benchmark")
 """Each is a module of this package with a function of the same name."""
 
 

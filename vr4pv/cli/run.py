@@ -7,6 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Let a Dask cluster do the work, as in tcp://HOST:8786."),
+]
 
 
 def run(
@@ -19,6 +23,7 @@ def run(
         list[str] | None,
         Option(metavar="TIME", help="Also write the I-V curves at this time; it can be repeated."),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Simulate a scene: the light and power of each cell, and what the product delivers."""
     from vr4pv.cli.summary import print_summary
@@ -30,13 +35,16 @@ def run(
     from vr4pv.simulation import run as running
     from vr4pv.simulation.memo import Memo
     from vr4pv.simulation.pipeline import Simulation
+    from vr4pv.studies.cluster import connect
+    from vr4pv.studies.cluster_run import run_in_pieces
 
     loaded = load_scene(scene)
-    with progress_bar("Simulating") as progress, Memo() as memo:
+    with connect(scheduler) as workers, progress_bar("Simulating") as progress, Memo() as memo:
         simulation = Simulation(loaded, memo)
         running.check_runnable(simulation)
         with replacing_files(out, OPTIONAL_FILES) as draft:
             rows = partial(write_csv, path=draft / CELL_STEPS, append=True) if per_cell else None
-            result = running.run(simulation, progress, rows, curve or ())
+            simulate = partial(run_in_pieces, workers) if workers else running.run
+            result = simulate(simulation, progress, rows, curve or ())
             write_files(result, draft)
     print_summary(loaded.title, result.summary, out)

@@ -14,7 +14,7 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
     if (horizon := scene.horizon) is None:
         return None
     with at(scene.where("horizon", "file" if horizon.file else "download")):
-        trace = read_horizon(horizon.file or _download(scene), horizon.azimuth_zero)
+        trace = read_horizon(horizon.file or download_horizon(scene), horizon.azimuth_zero)
     line = outline(trace.azimuth, trace.altitude, horizon.kind)
     notes, name = list(trace.warnings), horizon.source
     if line.window and horizon.kind is None:
@@ -30,7 +30,8 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
     return HorizonMask.of(line, tuple(notes))
 
 
-def _download(scene: Scene) -> Path:
+def download_horizon(scene: Scene) -> Path:
+    """The file of the terrain's horizon at the site."""
     from vr4pv.readers.weather.download import pvgis_horizon
 
     latitude, longitude = scene.site.latitude, scene.site.longitude

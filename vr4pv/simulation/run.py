@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from vr4pv.arrays import take
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.curves import curve_steps, curves
@@ -52,18 +53,61 @@ def run(
     """Run the whole period. `cell_steps` is handed the rows of that table as they come."""
     check_runnable(simulation)
     wanted = curve_steps(simulation, curves_at)
-    steps = len(simulation.climate.seconds)
-    tally = Tally(steps, simulation.assembly.cells.area)
-    drawn: list[pd.DataFrame] = []
-    for chunk in simulation.chunks():
+    steps = slice(0, len(simulation.climate.seconds))
+    return finish(simulation, run_steps(simulation, steps, progress, cell_steps, wanted))
+
+
+def run_steps(
+    simulation: Simulation,
+    steps: slice,
+    progress: Progress | None,
+    cell_steps: Callable[[pd.DataFrame], object] | None,
+    curves_at: list[int],
+) -> Tally:
+    """Run a piece of the period. Cells whose temperature lags are warmed up before it."""
+    tally = Tally(steps.stop - steps.start, simulation.assembly.cells.area, steps.start)
+    seconds = simulation.climate.seconds
+    first = np.searchsorted(seconds, seconds[steps.start] - lead_in(simulation.scene), "right")
+    for chunk in simulation.chunks(slice(max(int(first) - 1, 0), steps.stop)):
+        covered = chunk.exposure.steps
+        if covered.stop <= steps.start:
+            continue
+        if covered.start < steps.start:
+            chunk = _from_step(simulation, chunk, steps.start)
         tally.add(chunk)
-        drawn += curves(simulation, chunk, wanted)
+        tally.curves += curves(simulation, chunk, curves_at)
         if cell_steps:
             cell_steps(cell_step_rows(simulation, chunk))
         if progress:
-            progress(chunk.exposure.steps.stop / steps)
-    result = summarize(simulation, tally)
-    return replace(result, curves=pd.concat(drawn, ignore_index=True)) if drawn else result
+            progress((covered.stop - steps.start) / (steps.stop - steps.start))
+    return tally
+
+
+def lead_in(scene: Scene) -> float:
+    """The time [s] in which the cells forget their temperature, but for six parts in a million."""
+    return 12.0 * max(group.thermal_lag for group in scene.cells)
+
+
+def finish(simulation: Simulation, tally: Tally) -> Result:
+    """The result, from a tally of every step. The battery is followed here, from end to end."""
+    drawn = pd.concat(tally.curves, ignore_index=True) if tally.curves else None
+    return replace(summarize(simulation, tally), curves=drawn)
+
+
+def _from_step(simulation: Simulation, chunk: Chunk, first: int) -> Chunk:
+    whole = chunk.exposure
+    kept = whole.step >= first
+    exposure = replace(
+        take(whole, kept),
+        steps=slice(first, whole.steps.stop),
+        poses=whole.poses and take(whole.poses, kept),
+        sky=take(whole.sky, kept[whole.bright]),
+        light=take(whole.light, kept[whole.bright]),
+    )
+    temp_cell, effective = chunk.temp_cell[kept], exposure.light.effective_irradiance
+    return Chunk(
+        exposure, temp_cell, simulation.plant.deliver(effective, temp_cell[exposure.bright])
+    )
 
 
 def check_runnable(simulation: Simulation) -> None:

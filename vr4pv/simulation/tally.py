@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from vr4pv.arrays import Array
 from vr4pv.simulation.exposure import Exposure
@@ -42,17 +44,20 @@ class Chunk:
 
 
 class Tally:
-    """What a run has gathered so far."""
+    """What has been gathered so far of some steps of a run."""
 
-    def __init__(self, steps: int, area: Array) -> None:
-        self.series: dict[str, Array] = defaultdict(lambda: np.zeros(steps))
+    def __init__(self, steps: int, area: Array, first: int = 0) -> None:
+        """For so many steps, from the period's step `first`."""
+        self.steps = slice(first, first + steps)
+        self.series: dict[str, Array] = defaultdict(partial(np.zeros, steps))
         """Columns of the time series, `[step]`."""
-        self.sums: dict[str, Array] = defaultdict(lambda: np.zeros(len(area)))
+        self.sums: dict[str, Array] = defaultdict(partial(np.zeros, len(area)))
         """Irradiance and power over time, `[cell]`, in Wh/m² and Wh."""
         self.losses: dict[str, float] = defaultdict(float)
         """Of the circuit, by cause [Wh]."""
         self.hottest = np.full(len(area), -np.inf)
         self.reverse_heat = np.zeros(len(area))
+        self.curves: list[pd.DataFrame] = []
         self._area_share = area / area.sum()
 
     def add(self, chunk: Chunk) -> None:
@@ -60,7 +65,8 @@ class Tally:
         hours = exposure.duration[exposure.bright] / 3600.0
         poa_global = np.einsum("sc,c->s", exposure.light.poa_global, self._area_share)
         for name, values in {"poa_global": poa_global, **delivery.columns}.items():
-            self.series[name][exposure.steps] = exposure.step_means(exposure.spread(values))
+            means = exposure.step_means(exposure.spread(values))
+            self.series[name][self._rows(exposure.steps)] = means
         per_cell = {name: getattr(exposure.light, name) for name in _SUMMED}
         per_cell["ideal_25c"] = delivery.cell_ideal_25c
         per_cell["ideal"] = delivery.cell_ideal
@@ -72,6 +78,21 @@ class Tally:
             self.losses[cause] += float(hours @ watts)
         self.hottest = np.maximum(self.hottest, chunk.temp_cell.max(axis=0))
         self.reverse_heat = np.maximum(self.reverse_heat, delivery.reverse_heat)
+
+    def merge(self, piece: "Tally") -> None:
+        """Take in the tally of some of these steps. Pieces come in order."""
+        for name, values in piece.series.items():
+            self.series[name][self._rows(piece.steps)] = values
+        for name, values in piece.sums.items():
+            self.sums[name] += values
+        for cause, lost in piece.losses.items():
+            self.losses[cause] += lost
+        self.hottest = np.maximum(self.hottest, piece.hottest)
+        self.reverse_heat = np.maximum(self.reverse_heat, piece.reverse_heat)
+        self.curves += piece.curves
+
+    def _rows(self, steps: slice) -> slice:
+        return slice(steps.start - self.steps.start, steps.stop - self.steps.start)
 
     def balance(self, peak_power: Array) -> dict[str, Array]:
         """Each cell's energy [Wh] by cause: gains are positive, and the parts add up to it.

@@ -38,6 +38,12 @@ def load_weather(scene: Scene) -> WeatherData | None:
     return replace(weather, warnings=notes + weather.warnings)
 
 
+def weather_file(scene: Scene, section: Weather) -> tuple[Path, tuple[str, ...]]:
+    """The file that a folder or a download comes down to, and what was assumed in choosing it."""
+    with at(scene.where("weather")):
+        return _find_file(section, _options(scene, section))
+
+
 def scene_zone(scene: Scene, weather: WeatherData | None) -> tzinfo:
     """The zone for times written without an offset: the site's, the weather's, the period's."""
     if zone := _zone(scene, "site", scene.site.timezone):

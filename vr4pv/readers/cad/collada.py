@@ -34,7 +34,7 @@ def read_collada(path: Path) -> Model:
     unit = root.find("{*}asset/{*}unit")
     metres = None if unit is None else float(unit.get("meter", "1").replace(",", "."))
     up = (root.findtext("{*}asset/{*}up_axis") or "Y_UP").strip()[0].lower()
-    return Model(mesh, metres, up, warnings=companions.warnings)
+    return Model(mesh, metres, up, warnings=companions.warnings, companions=companions.files)
 
 
 class _Document:

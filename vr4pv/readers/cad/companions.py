@@ -27,6 +27,7 @@ class Companions:
 
     def __init__(self, model: Path) -> None:
         self._folder = model.parent
+        self._found: dict[Path, None] = {}
         self._missing: list[str] = []
         self._guessed: list[str] = []
         self._masked: list[object] = []
@@ -44,7 +45,7 @@ class Companions:
             for path in (None if _REMOTE.match(spelling) else self._folder / spelling, nearby):
                 if path and _is_file(path):
                     FILE_BYTES.check(path.stat().st_size)
-                    return path.read_bytes()
+                    return self._bytes(path)
         self._missing.append(reference)
         return None
 
@@ -70,7 +71,7 @@ class Companions:
             if mesh.uv is None or material.decode in self._masked:
                 continue
             path = None if material.decode else self._namesake(material.name)
-            found = self.textured(material, path.read_bytes()) if path else material
+            found = self.textured(material, self._bytes(path)) if path else material
             if not found.cutout:
                 continue
             faces = mesh.material == index
@@ -80,6 +81,15 @@ class Companions:
             else:
                 materials[index] = replace(material, cutout=False)
         return replace(mesh, materials=tuple(materials))
+
+    def _bytes(self, path: Path) -> bytes:
+        self._found[path] = None
+        return path.read_bytes()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Those that were read."""
+        return tuple(self._found)
 
     def _namesake(self, material: str) -> Path | None:
         stem = re.sub(r"[\W\d_]+$", "", material.lower())

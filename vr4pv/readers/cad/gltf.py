@@ -30,7 +30,7 @@ def read_gltf(path: Path) -> Model:
     """The file's default scene. Nodes and meshes name the parts."""
     companions = Companions(path)
     mesh = parse_gltf(path.read_bytes(), companions)
-    return Model(mesh, unit=1.0, up="y", warnings=companions.warnings)
+    return Model(mesh, unit=1.0, up="y", warnings=companions.warnings, companions=companions.files)
 
 
 def parse_gltf(data: bytes, companions: Companions) -> Mesh:

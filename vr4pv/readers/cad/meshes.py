@@ -75,7 +75,9 @@ def read_ply(path: Path) -> Model:
         mesh = _coloured(mesh, loaded["vertex_colors"][mesh.faces[:, 0]])
     elif loaded.get("face_colors") is not None:
         mesh = _coloured(mesh, loaded["face_colors"][owner])
-    return Model(flatten(Node(meshes=[mesh])), warnings=companions.warnings)
+    return Model(
+        flatten(Node(meshes=[mesh])), warnings=companions.warnings, companions=companions.files
+    )
 
 
 def from_trimesh(source: Any) -> Model:

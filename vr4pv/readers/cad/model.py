@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from vr4pv.geometry.mesh import Mesh
 
@@ -36,6 +37,8 @@ class Model:
     """The easting, northing and height of the file's origin [m]."""
     format: str = ""
     warnings: tuple[str, ...] = ()
+    companions: tuple[Path, ...] = ()
+    """The other files that it was read from."""
 
 
 def is_glass(material: str) -> bool:

@@ -62,7 +62,7 @@ def read_obj(path: Path) -> Model:
         mesh = replace(mesh, uv=np.vstack([coordinates, [0.0, 0.0]])[textured[triangles]])
     mesh = companions.with_cutouts(flatten(Node(meshes=[mesh])))
     notes = companions.warnings + _losses(lines, 1.0 - len(mesh.vertices) / len(vertices))
-    return Model(mesh, _unit(lines.text), warnings=notes)
+    return Model(mesh, _unit(lines.text), warnings=notes, companions=companions.files)
 
 
 def _losses(lines: "_Lines", unused: float) -> tuple[str, ...]:

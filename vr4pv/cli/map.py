@@ -1,0 +1,109 @@
+"""`vr4pv map`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from vr4pv.cli.run import Out, Scheduler
+from vr4pv.errors import InputError
+
+if TYPE_CHECKING:
+    from vr4pv.scene.schema import Scene
+    from vr4pv.studies.map import SurfaceMap
+
+_PICTURE = "map.png"
+_MOST_PARTS = 8
+
+
+def map(
+    scene: Annotated[Path, Argument(metavar="SCENE", help="The scene file.")],
+    out: Out = Path("results"),
+    on: Annotated[
+        list[str] | None,
+        Option(metavar="OBJECT", help="Map only this object; it can be repeated."),
+    ] = None,
+    part: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Map only this part or material; it can be repeated."),
+    ] = None,
+    resolution: Annotated[
+        float | None,
+        Option(metavar="METRES", help="The samples' spacing; by default it suits the area."),
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        Option(metavar="KWH_M2", help="Give the area above this; by default 80% of the best."),
+    ] = None,
+    inside: Annotated[
+        bool, Option("--inside", help="Also map what gets daylight only indoors.")
+    ] = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Map irradiation and shading loss over whole surfaces, before any cell is placed."""
+    from vr4pv.cli.terminal import progress_bar
+    from vr4pv.output.atomic import replacing_files
+    from vr4pv.output.map_files import paintings, write_map_model
+    from vr4pv.output.map_page import map_page
+    from vr4pv.output.tables import write_csv
+    from vr4pv.scene.reading import load_scene
+    from vr4pv.studies.cluster import connect
+    from vr4pv.studies.map import MapOptions, map_surfaces
+
+    loaded = load_scene(scene)
+    options = MapOptions(on or (), part or (), resolution, threshold, inside)
+    with replacing_files(out, [_PICTURE]) as draft:
+        with connect(scheduler) as workers, progress_bar("Mapping") as progress:
+            found = map_surfaces(loaded, options, progress, workers)
+        picture = _draw(loaded, found, draft / _PICTURE)
+        write_csv(found.samples, draft / "map.csv")
+        write_csv(found.parts, draft / "map_parts.csv")
+        write_map_model(found.skin, paintings(found.samples)[0], draft / "map.glb")
+        (draft / "map.json").write_text(json.dumps(found.summary, indent=2) + "\n", "utf-8")
+        page = map_page(
+            loaded.title, found.summary, found.samples, found.parts, found.skin, picture
+        )
+        (draft / "map.html").write_text(page, encoding="utf-8")
+    _print_summary(loaded.title, found)
+    print(f"The results are in {out}")
+
+
+def _draw(scene: "Scene", found: "SurfaceMap", path: Path) -> bytes | None:
+    """The picture's file, or a warning where this computer cannot draw."""
+    try:
+        from vr4pv.studio.paint import Paint
+        from vr4pv.studio.patches import Patches
+        from vr4pv.studio.pictures import Framing, render
+
+        skin, values = found.skin, found.samples["irradiation_kwh_m2"].to_numpy()
+        patches = Patches(skin.triangles, skin.sample, skin.object)
+        paint = Paint(values, "Irradiation", "kWh/m²", patches=patches)
+        bare = scene.model_copy(update={"cells": [], "strings": [], "mppt": {}})
+        render(bare, path, color=paint, framing=Framing(sun_path=False))
+    except (ImportError, InputError) as error:
+        found.summary["warnings"].append(f"{path.name} is not drawn: {error}")
+        return None
+    return path.read_bytes()
+
+
+def _print_summary(title: str, found: "SurfaceMap") -> None:
+    from vr4pv.cli.terminal import print_rows, print_warnings
+    from vr4pv.output.map_page import part_names
+    from vr4pv.output.quantities import significant
+
+    summary, parts = found.summary, found.parts
+    print_warnings(summary["warnings"])
+    print(f"{title}: {summary['samples']:,} samples, {summary['resolution_m']:g} m apart")
+    best, mean, level = (
+        significant(summary[f"{k}_kwh_m2"]) for k in ("best", "irradiation", "ghi")
+    )
+    light = f"up to {best} kWh/m², {mean} on average (open level ground gets {level})"
+    print_rows([("Irradiation", light), ("Shading loss", f"{summary['shading_loss']:.1%}")])
+    print(f"Area with {summary['threshold_kwh_m2']:,g} kWh/m² or more:")
+    rows = [*zip(part_names(parts), parts.to_dict("records"), strict=True)][:_MOST_PARTS]
+    print_rows(
+        (name, f"{significant(row['area_above_m2'])} of {significant(row['area_m2'])} m²")
+        for name, row in [*rows[: len(rows) * (len(rows) > 1)], ("All", summary)]
+        if row["area_above_m2"] or row is summary
+    )

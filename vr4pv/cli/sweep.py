@@ -1,0 +1,65 @@
+"""`vr4pv sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vr4pv.cli.run import Out, Scheduler
+from vr4pv.errors import InputError
+
+_JOURNAL = "sweep.jsonl"
+_MOST_LINES = 24
+
+
+def sweep(
+    scene: Annotated[Path, Argument(metavar="SCENE", help="The scene file.")],
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="KEY=VALUES",
+            help="Such as objects.boat.heading=0,90,180, or 0:180:45 for a range. "
+            "Repeat it to run every combination.",
+        ),
+    ],
+    out: Out = Path("results"),
+    scheduler: Scheduler = None,
+) -> None:
+    """Run a scene for each value of some of its keys. Started again, it skips finished cases."""
+    from vr4pv.cli.terminal import print_rows, print_warnings, progress_bar
+    from vr4pv.output.atomic import replacing_files
+    from vr4pv.output.quantities import quantity
+    from vr4pv.output.sweep_page import case_names, sweep_page
+    from vr4pv.output.tables import write_csv
+    from vr4pv.scene.writing import Document
+    from vr4pv.studies import sweep as sweeping
+    from vr4pv.studies.cluster import connect
+
+    document = Document.read(scene)
+    variations = [sweeping.variation(document, text) for text in vary]
+    with connect(scheduler) as workers, progress_bar("Sweeping") as progress:
+        found = sweeping.sweep(document, variations, out / _JOURNAL, progress, workers)
+    table, title = found.table, document.scene.title
+    with replacing_files(out) as draft:
+        write_csv(table, draft / "sweep.csv")
+        page = sweep_page(title, found.keys, table, found.warnings)
+        (draft / "sweep.html").write_text(page, encoding="utf-8")
+
+    table = table.assign(name=case_names(found.keys, table))
+    failed, done = table[table["error"] != ""], table[table["error"] == ""]
+    if done.empty:
+        raise InputError(failed["error"].iloc[0], place="no case could run")
+    print_warnings(found.warnings[:_MOST_LINES])
+    print_warnings(("the case " + failed["name"] + " failed: " + failed["error"])[:_MOST_LINES])
+    counts = {"failed": len(failed), "from an earlier sweep": found.reused}
+    notes = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
+    print(f"{title}: {len(table):,} case{'s' * (len(table) > 1)}{notes}")
+    best = done["energy_wh"].max()
+    if len(done) > _MOST_LINES:
+        print(f"The best {_MOST_LINES}:")
+        done = done.nlargest(_MOST_LINES, "energy_wh")
+    print_rows(
+        (name, f"{quantity(energy, 'Wh'):>9}  {energy / (best or 1.0):6.1%}")
+        for name, energy in zip(done["name"], done["energy_wh"], strict=True)
+    )
+    print(f"The results are in {out}")

@@ -1,0 +1,187 @@
+"""A surface map as one page."""
+
+import base64
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array
+from vr4pv.output import page
+from vr4pv.output.map_files import Painting, Skin, paintings
+from vr4pv.output.quantities import significant
+
+Summary = dict[str, Any]
+
+_MOST_FACES = 150_000
+"""Of a model that is turned in the browser."""
+_MOST_PARTS = 30
+_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_SLOPES = {"Sloped, 10° to 60°": (10.0, 60.0), "Steep, 60° to 120°": (60.0, 120.0)}
+
+
+def map_page(
+    title: str,
+    summary: Summary,
+    samples: pd.DataFrame,
+    parts: pd.DataFrame,
+    skin: Skin,
+    picture: bytes | None,
+) -> str:
+    """The page of a `SurfaceMap`'s fields. A PNG `picture` stands in for too large a model."""
+    blocks = [_headlines(summary), page.notices(summary["warnings"])]
+    if len(skin.triangles) <= _MOST_FACES:
+        note = "Drag to turn it, and point at a tile for its value. Grey is not mapped."
+        blocks.append(page.card("The map", _model(skin, paintings(samples)), note, wide=True))
+    elif picture:
+        image = (
+            f'<img alt="The map" src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
+        )
+        blocks.append(page.card("The map", image, "map.glb holds it in three dimensions.", True))
+    more = f"The first {_MOST_PARTS} of {len(parts):,}; map_parts.csv has all."
+    blocks += [
+        page.card(
+            "Area by irradiation",
+            _area_above(samples, summary),
+            "How much of the surface gets at least so much.",
+        ),
+        page.card(
+            "Irradiation by orientation",
+            _by_orientation(samples, skin),
+            "Means over the area, with the objects as they stand at the brightest step.",
+        ),
+        page.card("Parts", _parts(parts, summary), more * (len(parts) > _MOST_PARTS), wide=True),
+    ]
+    start, end = (summary[key][:16].replace("T", " ") for key in ("start", "end"))
+    return page.page(title, f"Irradiation of its surfaces from {start} to {end}", blocks)
+
+
+def part_names(parts: pd.DataFrame) -> Iterator[str]:
+    """With the object's name, where that says something."""
+    several = parts["object"].nunique() > 1
+    for thing, part in zip(parts["object"], parts["part"], strict=True):
+        yield f"{thing}: {part}" if several and part not in ("", thing) else part or thing
+
+
+def _headlines(summary: Summary) -> str:
+    area, above, threshold = (summary[k] for k in ("area_m2", "area_above_m2", "threshold_kwh_m2"))
+    level = f"open level ground gets {significant(summary['ghi_kwh_m2'])}"
+    tiles = f"{summary['samples']:,} samples, {summary['resolution_m']:g} m apart"
+    good = f"with {threshold:,g} kWh/m² or more"
+    return page.tiles(
+        [
+            ("Best place", significant(summary["best_kwh_m2"]), "kWh/m²", level),
+            ("Above the threshold", significant(above), "m²", good),
+            ("Mapped area", significant(area), "m²", tiles),
+            ("Shading loss", f"{100 * summary['shading_loss']:.1f}", "%", "over all of that area"),
+        ]
+    )
+
+
+def _model(skin: Skin, views: list[Painting]) -> str:
+    mapped, rest = skin.in_world()
+    low, high = mapped.min(axis=(0, 1)), mapped.max(axis=(0, 1))
+    middle, size = (low + high) / 2, float(np.linalg.norm(high - low))
+    near = (np.abs(rest - middle) < 0.75 * size).all(axis=(1, 2))
+    rest = rest[near] if near.sum() <= _MOST_FACES else rest[:0]
+    normal = np.cross(mapped[:, 1] - mapped[:, 0], mapped[:, 2] - mapped[:, 0])
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
+    mapped = mapped + (5e-4 * size * skin.backed[:, None] * normal)[:, None]
+
+    def look(view: Painting) -> dict[str, Any]:
+        bar = {"title": {"text": view.unit}, "thickness": 12, "len": 0.7, "outlinewidth": 0}
+        return {
+            "intensity": np.round(view.values[skin.sample], 2 - int(np.log10(view.top))),
+            "cmax": view.top,
+            "colorscale": view.scale,
+            "colorbar": bar,
+            "hovertemplate": f"%{{intensity:,}} {view.unit}<extra></extra>",
+        }
+
+    unlit = {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0}
+    skin_trace = {"intensitymode": "cell", "cmin": 0, "lighting": unlit} | look(views[0])
+    traces = [_mesh(mapped - middle, size) | skin_trace]
+    if len(rest):
+        lit = {"ambient": 0.75, "diffuse": 0.3, "specular": 0, "facenormalsepsilon": 0}
+        grey = {"color": "#d5dae0", "flatshading": True, "hoverinfo": "skip", "lighting": lit}
+        traces.append(_mesh(rest - middle, size) | grey)
+    buttons = [
+        {"label": view.title, "method": "restyle"}
+        | {"args": [{key: [value] for key, value in look(view).items()}, [0]]}
+        for view in views
+    ]
+    # The axes span the mapped surfaces alike, so that the camera's distance means the same always.
+    reach = float(np.abs(np.concatenate([mapped, rest]) - middle).max())
+    axis = {"visible": False, "range": [-reach, reach], "showspikes": False}
+    sunny = skin_trace["intensity"] @ (normal * [1, 1, 0])
+    azimuth = np.arctan2(sunny[0], sunny[1]) - 0.55
+    eye = np.array([np.sin(azimuth), np.cos(azimuth), 0.62]) * 0.85
+    scene = {"xaxis": axis, "yaxis": axis, "zaxis": axis, "dragmode": "turntable"}
+    scene["aspectratio"] = dict.fromkeys("xyz", 2 * reach / size)
+    scene["camera"] = {"eye": dict(zip("xyz", eye, strict=True)), "center": {"z": -0.06}}
+    menu = {"type": "buttons", "direction": "right", "x": 0, "xanchor": "left", "y": 1}
+    return page.chart(traces, {"scene": scene, "updatemenus": [menu | {"buttons": buttons}]}, 580)
+
+
+def _mesh(triangles: Array, size: float) -> dict[str, Any]:
+    rounded = np.round(triangles.reshape(-1, 3), 5 - int(np.ceil(np.log10(size))))
+    points, corner = np.unique(rounded, axis=0, return_inverse=True)
+    columns = (*points.T, *corner.reshape(-1, 3).T)
+    return {"type": "mesh3d", **dict(zip("xyzijk", columns, strict=True))}
+
+
+def _area_above(samples: pd.DataFrame, summary: Summary) -> str:
+    light, area = samples["irradiation_kwh_m2"], samples["area_m2"]
+    counts, edges = np.histogram(light, 300, (0.0, summary["best_kwh_m2"] or 1.0), weights=area)
+    curve = {"x": edges, "y": np.append(np.cumsum(counts[::-1])[::-1], 0.0), "fill": "tozeroy"}
+    hover = {"hovertemplate": "%{y:,.3r} m² get %{x:,.3r} kWh/m² or more<extra></extra>"}
+    mark = {"x": [summary["threshold_kwh_m2"]], "y": [summary["area_above_m2"]]}
+    mark |= {"mode": "markers+text", "text": ["threshold"], "textposition": "top right"}
+    mark |= {"marker": {"color": page.INK, "size": 8}, "cliponaxis": False}
+    axes = {"xaxis": {"title": {"text": "kWh/m²"}}, "yaxis": {"title": {"text": "m²"}}}
+    return page.chart([curve | hover, mark | hover], axes | {"showlegend": False}, 320)
+
+
+def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
+    mapped = skin.in_world()[0]
+    vector = np.cross(mapped[:, 1] - mapped[:, 0], mapped[:, 2] - mapped[:, 0])
+    area, light = np.linalg.norm(vector, axis=1), samples["irradiation_kwh_m2"].to_numpy()
+    tilt = np.degrees(np.arctan2(np.hypot(vector[:, 0], vector[:, 1]), vector[:, 2]))
+    point = np.rint(np.degrees(np.arctan2(vector[:, 0], vector[:, 1])) / 45).astype(int) % 8
+    classes = {"Level": (tilt < 10.0, np.full(len(tilt), 0))}
+    classes |= {name: ((tilt >= a) & (tilt < b), point + 1) for name, (a, b) in _SLOPES.items()}
+    traces = []
+    for (name, (faces, place)), color in zip(
+        classes.items(), (page.GROUND, page.SUN, page.SKY), strict=True
+    ):
+        areas = np.bincount(place, area * faces, 9)
+        sums = np.bincount(place, area * faces * light[skin.sample], 9)
+        if (shown := np.flatnonzero(areas > 1e-3 * area.sum())).size:
+            bars = {"x": np.array(["Level", *_POINTS])[shown], "y": sums[shown] / areas[shown]}
+            bars |= {"customdata": areas[shown] / 2, "marker": {"color": color}}
+            hover = "%{y:,.3r} kWh/m² on %{customdata:,.3r} m²<extra></extra>"
+            traces.append({"type": "bar", "name": name, "hovertemplate": hover} | bars)
+    xaxis = {"categoryorder": "array", "categoryarray": ["Level", *_POINTS]}
+    return page.chart(traces, {"xaxis": xaxis, "yaxis": {"title": {"text": "kWh/m²"}}}, 320)
+
+
+def _parts(parts: pd.DataFrame, summary: Summary) -> str:
+    header = ["Part", "Area\nm²", f"Above {summary['threshold_kwh_m2']:,g} kWh/m²\nm²"]
+    header += ["Mean\nkWh/m²", "Best\nkWh/m²", "Shading loss\n%"]
+    shown = parts.head(_MOST_PARTS)
+    rows = zip([*part_names(parts)][:_MOST_PARTS], shown.to_dict("records"), strict=True)
+    areas, lights = (
+        len(significant(summary[key] / scale).partition(".")[2])
+        for key, scale in (("area_m2", 100), ("best_kwh_m2", 1))
+    )
+
+    def line(name: str, row: Any) -> list[str]:
+        return [
+            name,
+            *(f"{row[key]:,.{areas}f}" for key in ("area_m2", "area_above_m2")),
+            *(f"{row[key]:,.{lights}f}" for key in ("irradiation_kwh_m2", "best_kwh_m2")),
+            f"{100 * row['shading_loss']:.1f}",
+        ]
+
+    return page.table(header, [line(*row) for row in (*rows, ("All", summary))], total=True)

@@ -1,0 +1,162 @@
+"""A sweep as one page: a plot of its cases, and their table."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.output import page
+from vr4pv.output.quantities import quantity, significant
+
+_FIGURES = {
+    "energy_wh": ("Energy", "Wh"),
+    "energy_ac_wh": ("AC energy", "Wh"),
+    "specific_yield_kwh_kwp": ("Specific yield", "kWh/kWp"),
+    "irradiation_kwh_m2": ("Irradiation", "kWh/m²"),
+    "peak_power_w": ("Peak power", "W"),
+    "outage_h": ("Without power", "h"),
+    "range_km": ("Range", "km"),
+}
+_MOST_LINES = 8
+_MOST_ROWS = 200
+_MOST_NOTICES = 12
+
+
+def case_names(keys: Sequence[str], table: pd.DataFrame) -> list[str]:
+    """Such as "heading 90, type perc" for each row."""
+    short = _short(keys)
+    rows = zip(*(table[key] for key in keys), strict=True)
+    return [", ".join(f"{n} {_text(v)}" for n, v in zip(short, row, strict=True)) for row in rows]
+
+
+def sweep_page(
+    title: str, keys: Sequence[str], table: pd.DataFrame, warnings: Sequence[str]
+) -> str:
+    """The page of a `Sweep`'s fields."""
+    table = table.assign(name=case_names(keys, table))
+    done, failed = table[table["error"] == ""], table[table["error"] != ""]
+    notices = [*("The case " + failed["name"] + " failed: " + failed["error"]), *warnings]
+    if len(notices) > _MOST_NOTICES:
+        notices[_MOST_NOTICES:] = [f"sweep.csv has {len(notices) - _MOST_NOTICES} more."]
+    blocks = [page.notices(notices)]
+    if len(done):
+        blocks.insert(0, _headlines(done, len(failed)))
+        blocks.append(page.card("Energy", _plot(keys, table, "energy_wh", 420), wide=True))
+        others = [name for name in reversed(_FIGURES) if _adds_news(done, name)][:2]
+        blocks += [
+            page.card(_FIGURES[name][0], _plot(keys, table, name, 320), wide=len(others) < 2)
+            for name in others
+        ]
+        note = f"The best {_MOST_ROWS}; sweep.csv has all." * (len(done) > _MOST_ROWS)
+        blocks.append(page.card("The cases, best first", _ranking(keys, done), note, wide=True))
+    return page.page(title, f"A sweep of {' and '.join(keys)}", blocks)
+
+
+def _headlines(done: pd.DataFrame, failed: int) -> str:
+    ranked = done.sort_values("energy_wh", kind="stable", ascending=False)
+    best, worst = ranked.iloc[0], ranked.iloc[-1]
+    spread = 100 * (1 - worst["energy_wh"] / best["energy_wh"]) if best["energy_wh"] else 0.0
+
+    def tile(label: str, case: pd.Series) -> tuple[str, str, str, str]:
+        value, unit = quantity(case["energy_wh"], "Wh").split()
+        return label, value, unit, case["name"]
+
+    return page.tiles(
+        [
+            tile("Most energy", best),
+            tile("Least energy", worst),
+            ("Spread", f"{spread:.1f}", "%", "of the most"),
+            ("Cases", f"{len(done) + failed:,}", "", f"{failed:,} failed" if failed else "all ran"),
+        ]
+    )
+
+
+def _adds_news(done: pd.DataFrame, name: str) -> bool:
+    """Whether a figure varies, and otherwise than the energy does."""
+    if name not in done or name == "energy_ac_wh" or done[name].round(6).nunique() < 2:
+        return False
+    ratio = done[name] / done["energy_wh"].clip(lower=1e-12)
+    return bool(ratio.max() > 1.001 * ratio.min())
+
+
+def _plot(keys: Sequence[str], table: pd.DataFrame, figure: str, height: int) -> str:
+    """Against the key with the most values, numbers first; the other keys part the series."""
+    numeric = {key: pd.api.types.is_numeric_dtype(table[key]) for key in keys}
+    across = max(keys, key=lambda k: (numeric[k] and table[k].nunique() > 2, table[k].nunique()))
+    others = [key for key in keys if key != across]
+    label, unit = _FIGURES[figure]
+    values = table[figure].to_numpy(float)
+    if unit in ("Wh", "W"):
+        unit, factor = _prefixed(float(np.nanmax(values)), unit)
+        values = values * factor
+    lines = numeric[across] and table[across].nunique() > 2
+    frame = pd.DataFrame(
+        {
+            "x": table[across] if lines else [escape(_text(value)) for value in table[across]],
+            "y": values,
+            "series": [escape(name) for name in case_names(others, table)] if others else label,
+        }
+    )
+    series = list((frame.sort_values("x") if lines else frame).groupby("series", sort=False))
+    series.sort(key=lambda pair: pair[1].index.min())
+    xaxis = {"title": {"text": escape(across)}, "type": "linear" if lines else "category"}
+    if lines and frame["x"].nunique() <= 13:
+        xaxis["tickvals"] = frame["x"].unique()
+    hover = f"%{{x}}: %{{{'z' if len(series) > _MOST_LINES else 'y'}:,.4~r}} {unit}"
+    traces: list[dict[str, Any]]
+    if len(series) > _MOST_LINES:
+        grid = {"x": series[0][1]["x"], "y": [name for name, _ in series]}
+        grid["z"] = [rows["y"] for _, rows in series]
+        style = {"colorscale": page.HEAT, "colorbar": {"title": {"text": unit}, "thickness": 12}}
+        traces = [
+            {"type": "heatmap", "hovertemplate": hover + "<extra>%{y}</extra>"} | grid | style
+        ]
+        return page.chart(traces, {"xaxis": xaxis, "yaxis": {"type": "category"}}, height)
+    style = {"mode": "lines+markers"} if lines else {"type": "bar"}
+    traces = [
+        {"x": rows["x"], "y": rows["y"], "name": name, "hovertemplate": hover} | style
+        for name, rows in series
+    ]
+    layout = {"xaxis": xaxis, "yaxis": {"title": {"text": unit}}, "bargap": 0.45}
+    return page.chart(traces, layout | {"showlegend": bool(others)}, height)
+
+
+def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
+    done = done.nlargest(_MOST_ROWS, "energy_wh")
+    columns = {
+        name: list(map(_text, done[key])) for name, key in zip(_short(keys), keys, strict=True)
+    }
+    for name, (label, unit) in _FIGURES.items():
+        if name in done and done[name].notna().any():
+            factor = 1.0
+            if unit in ("Wh", "W"):
+                unit, factor = _prefixed(done[name].max(), unit)
+            decimals = len(significant(factor * done[name].max() / 10).partition(".")[2])
+            shown = ["" if np.isnan(v) else f"{factor * v:,.{decimals}f}" for v in done[name]]
+            columns[f"{label}\n{unit}"] = shown
+        if name == "energy_wh":
+            share = done[name] / (done[name].max() or 1.0)
+            columns["Of the most\n%"] = [f"{100 * value:.1f}" for value in share]
+    return page.table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _prefixed(largest: float, unit: str) -> tuple[str, float]:
+    """The unit that suits a value, and the factor that converts to it."""
+    number, prefixed = quantity(largest, unit).split()
+    value = float(number.replace(",", ""))
+    return prefixed, 1000.0 ** round(np.log10(value / largest) / 3) if value else 1.0
+
+
+def _short(keys: Sequence[str]) -> list[str]:
+    """The fewest last names that tell the keys apart."""
+    for count in range(1, 8):
+        names = [".".join(key.split(".")[-count:]) for key in keys]
+        if len(set(names)) == len(names) and all(len(name) > 1 for name in names):
+            return names
+    return list(keys)
+
+
+def _text(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

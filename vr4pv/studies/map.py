@@ -1,0 +1,181 @@
+"""Irradiation and shading loss over whole surfaces, before any cell is placed."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.arrays import Array, take
+from vr4pv.errors import InputError
+from vr4pv.light.irradiance import Irradiance
+from vr4pv.light.options import Covers
+from vr4pv.output.map_files import Skin
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.run import Progress
+from vr4pv.simulation.world import Receivers
+from vr4pv.studies.map_samples import choose_faces, take_samples
+from vr4pv.studies.workers import Job, Workers, work_through
+
+_COLUMNS = {
+    "irradiation_kwh_m2": "poa_global",
+    "direct_kwh_m2": "poa_direct",
+    "sky_diffuse_kwh_m2": "poa_sky_diffuse",
+    "reflected_kwh_m2": "poa_reflected",
+    "unshaded_kwh_m2": "open_field",
+}
+_BATCH = 8192
+"""Samples lit together. It does not depend on the workers, so neither do the values."""
+_FACES_A_SAMPLE = 20
+"""Each batch sorts the scene's faces anew, so those of a large scene are larger."""
+_SUN_SPACING = 3.0
+_GOOD = 0.8
+"""The default threshold, as a share of the best sample."""
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """What to map, and how finely."""
+
+    on: Sequence[str] = ()
+    """Objects; by default all."""
+    parts: Sequence[str] = ()
+    """Parts or materials, with * and ? as wildcards; by default all but foliage."""
+    resolution: float | None = None
+    """The tiles' width [m]; by default a round one that gives some thousands of them."""
+    threshold: float | None = None
+    """The irradiation [kWh/m²] from which area counts as good."""
+    inside: bool = False
+    """Whether sides count that get daylight only through glass or by reflection."""
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceMap:
+    """The tables of a map, and its shape."""
+
+    summary: dict[str, Any]
+    samples: pd.DataFrame = field(repr=False)
+    """A row for each sample, in its object's frame."""
+    parts: pd.DataFrame = field(repr=False)
+    """A row for each part, with the most area above the threshold first."""
+    skin: Skin = field(repr=False)
+
+
+def map_surfaces(
+    scene: Scene,
+    options: MapOptions | None = None,
+    progress: Progress | None = None,
+    workers: Workers | None = None,
+) -> SurfaceMap:
+    """The light on the scene's surfaces over its period. Its cells are left out."""
+    options = options or MapOptions()
+    if options.threshold is not None and not 0.0 <= options.threshold < math.inf:
+        cause = f"{options.threshold:g} is not an irradiation"
+        raise InputError(cause, "Give it in kWh/m² over the period", "--threshold")
+    scene = _bare(scene)
+    with Memo() as memo:
+        simulation = Simulation(scene, memo)
+        chosen = choose_faces(simulation, options.on, options.parts)
+        warnings = _warnings(simulation)
+        samples = take_samples(simulation, chosen, options.resolution, options.inside)
+        count, faces = len(samples.cells), sum(len(s.surfaces(7)) for s in simulation.shapes)
+        batches = math.ceil(count / max(_BATCH, faces / _FACES_A_SAMPLE))
+        jobs = []
+        for rows in np.array_split(np.arange(count), batches):
+            bare = Covers(np.ones(len(rows)), np.zeros(len(rows)), np.zeros(len(rows)))
+            sensors = Receivers(take(samples.cells, rows), samples.carrier[rows], bare)
+            jobs.append(Job(scene, partial(irradiate, sensors)))
+        sums = dict(work_through(jobs, workers, memo, progress))
+    light = np.concatenate([sums[batch] for batch in range(batches)], axis=1)
+    table = samples.table.assign(**dict(zip(_COLUMNS, light / 1000.0, strict=True)))
+    table["shading_loss"] = _loss(table["irradiation_kwh_m2"], table["unshaded_kwh_m2"])
+    summary = _summary(simulation, table, options.threshold)
+    summary |= {"resolution_m": samples.resolution, "warnings": [*warnings, *samples.warnings]}
+    return SurfaceMap(summary, table, _parts(table, summary["threshold_kwh_m2"]), samples.skin)
+
+
+def irradiate(sensors: Receivers, simulation: Simulation, progress: Progress) -> Array:
+    """`[column, sensor]` [Wh/m²] over the period."""
+    climate, sums = simulation.climate, np.zeros((len(_COLUMNS), len(sensors.cells)))
+
+    def add(light: Irradiance, hours: Array) -> None:
+        for total, name in zip(sums, _COLUMNS.values(), strict=True):
+            total += np.einsum("s,sc->c", hours, getattr(light, name))
+
+    with closing(simulation.illuminate(sensors)) as illumination:
+        if simulation.rig.moving:
+            for exposure in simulation.exposures(illumination):
+                add(exposure.light, exposure.duration[exposure.bright] / 3600.0)
+                progress(exposure.steps.stop / len(climate.seconds))
+            return sums
+        sky, state = climate.sky, illumination.like_month[climate.time.month]
+        bright = (sky.ghi > 0) | (sky.dhi > 0) | (sky.dni > 0)
+        months = np.unique(state[bright])
+        for done, month in enumerate(months, 1):
+            steps = bright & (state == month)
+            hours, lighting = climate.duration[steps] / 3600.0, illumination.lighting(month)
+            add(lighting.irradiation(take(sky, steps), hours, _SUN_SPACING), np.ones(1))
+            progress(done / len(months))
+    return sums
+
+
+def _bare(scene: Scene) -> Scene:
+    """Without cells, and with the physics of point sensors, which rays serve best."""
+    engine = "rays" if scene.physics.shadows == "auto" else scene.physics.shadows
+    physics = scene.physics.model_copy(update={"samples": 1, "iam": "none", "shadows": engine})
+    return scene.model_copy(update={"cells": [], "physics": physics})
+
+
+def _warnings(simulation: Simulation) -> list[str]:
+    stages = (simulation.weather, simulation.climate, simulation.horizon, simulation.assembly)
+    said = [text for stage in (*stages, simulation.rig) if stage for text in stage.warnings]
+    return list(dict.fromkeys([*said, *simulation.rig.check(simulation.climate)]))
+
+
+def _loss(shaded: Any, unshaded: Any) -> Any:
+    """Negative where reflections add more than shadows take."""
+    return (unshaded - shaded) / np.maximum(unshaded, 1e-12) * (unshaded > 1e-12)
+
+
+def _summary(
+    simulation: Simulation, table: pd.DataFrame, threshold: float | None
+) -> dict[str, Any]:
+    climate, area, light = simulation.climate, table["area_m2"], table["irradiation_kwh_m2"]
+    if threshold is None:
+        threshold = float(f"{_GOOD * light.max():.2g}")
+    half = pd.to_timedelta(climate.duration[[0, -1]] / 2, unit="s")
+    return {
+        "start": (climate.time[0] - half[0]).isoformat(),
+        "end": (climate.time[-1] + half[1]).isoformat(),
+        "samples": len(table),
+        "area_m2": float(area.sum()),
+        "threshold_kwh_m2": threshold,
+        "area_above_m2": float(area[light >= threshold].sum()),
+        "irradiation_kwh_m2": float(area @ light / area.sum()),
+        "best_kwh_m2": float(light.max()),
+        "ghi_kwh_m2": float(climate.duration @ climate.sky.ghi) / 3.6e6,
+        "shading_loss": float(_loss(area @ light, area @ table["unshaded_kwh_m2"])),
+    }
+
+
+def _parts(table: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    area, light = table["area_m2"], table["irradiation_kwh_m2"]
+    weighed = table.assign(
+        above=area * (light >= threshold), light=area * light, open=area * table["unshaded_kwh_m2"]
+    ).groupby(["object", "part"], sort=False)
+    sums = weighed[["area_m2", "above", "light", "open"]].sum()
+    columns = {
+        "area_m2": sums["area_m2"],
+        "area_above_m2": sums["above"],
+        "irradiation_kwh_m2": sums["light"] / sums["area_m2"],
+        "best_kwh_m2": weighed["irradiation_kwh_m2"].max(),
+        "shading_loss": _loss(sums["light"], sums["open"]),
+    }
+    order = ["area_above_m2", "area_m2"]
+    return pd.DataFrame(columns).sort_values(order, ascending=False).reset_index()

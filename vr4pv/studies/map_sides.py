@@ -1,0 +1,88 @@
+"""Which sides of a surface are exposed. Winding says nothing in real models, so rays decide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.geometry.frames import unit
+from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.light.aiming import batches
+from vr4pv.light.rays import hemispheres
+from vr4pv.shadows.interface import RayCaster
+
+_FIRST_RAYS, _MORE_RAYS = 16, 96
+_STEEP = 0.5
+"""The sine of the slope of a normal under which both sides of a sheet may be mapped."""
+_SOFFIT = -0.7
+_WALKERS, _LEGS = 48, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """A rigid body, with the sky and the ground as they lie in its frame."""
+
+    surfaces: Surfaces
+    caster: RayCaster
+    up: Array
+    ground: float
+    """Along `up` [m]."""
+
+    def outer_sides(self, points: Array, normal: Array) -> Mask:
+        """`[2, point]` for `points[2, point, 3]`, just off the front and the back of a surface.
+
+        A side is exposed if it sees the sky past all faces, glass too, or looks down on open
+        ground. Of a bare sheet the side with more sky counts; if it is steep, both do.
+        """
+        normals = np.stack([normal, -normal])
+        rise = self._height(normals)
+        free = self._height(points) > self.ground
+        sky, below = self._view(points, normals, free, _FIRST_RAYS)
+        unsure = free & ~sky.any(axis=0)
+        sky += self._view(points, normals, unsure, _MORE_RAYS)[0]
+        score = sky + 1e-3 * ((rise < _SOFFIT) & (below >= 0.25)) + 1e-6 * rise * (sky > 0.0)
+        best = (score > 0.0) & (np.arange(2)[:, None] == score.argmax(axis=0))
+        return best | ((np.abs(rise) < _STEEP) & (sky > 0.1))
+
+    def daylit_sides(self, points: Array, normal: Array) -> Mask:
+        """As `outer_sides`, for every side from which a walk through air and glass gets out."""
+        points, normals = points.reshape(-1, 3), np.concatenate([normal, -normal])
+        reached = np.zeros(len(points), bool)
+        counts = _WALKERS * (self._height(points) > self.ground)
+        for rows in batches(counts):
+            rays = hemispheres(points[rows], normals[rows], counts[rows], rows.start)
+            self._walk(rays.origin, rays.direction, rays.owner, reached[rows])
+        return reached.reshape(2, -1)
+
+    def _walk(self, origin: Array, direction: Array, owner: Indices, reached: Mask) -> None:
+        random = np.random.default_rng(0)
+        for _ in range(_LEGS):
+            if not len(owner):
+                break
+            face, distance = self.caster.first_hit(origin, direction)
+            fall = np.maximum(-self._height(direction), 1e-300)
+            to_ground = np.maximum(self._height(origin) - self.ground, 0.0) / fall
+            reached[owner[(face < 0) & (fall <= 1e-300)]] = True
+            clear = (face >= 0) & (distance < to_ground) & (self.surfaces.transmittance[face] > 0)
+            going = ~reached[owner]
+            origin, direction, owner, clear = (a[going] for a in (origin, direction, owner, clear))
+            distance = np.minimum(distance, to_ground)[going]
+            stride = np.where(clear, distance + 1e-3, distance * random.uniform(0.1, 0.9))
+            origin = origin + stride[:, None] * direction
+            direction = np.where(clear[:, None], direction, unit(random.normal(size=origin.shape)))
+
+    def _view(self, points: Array, normals: Array, which: Mask, count: int) -> Array:
+        """`[2, side, point]`: the shares of rays that get away upwards, and downwards."""
+        points, normals = points[which], normals[which]
+        counts, away = np.full(len(points), count), np.zeros((len(points), 2))
+        for rows in batches(counts):
+            rays = hemispheres(points[rows], normals[rows], counts[rows], rows.start)
+            missed = self.caster.first_hit(rays.origin, rays.direction)[0] < 0
+            half = 2 * rays.owner + (self._height(rays.direction) <= 0.0)
+            away[rows] = np.bincount(half, missed, away[rows].size).reshape(-1, 2) / count
+        shares = np.zeros((2, *which.shape))
+        shares[:, which] = away.T
+        return shares
+
+    def _height(self, vectors: Array) -> Array:
+        return np.einsum("...k,k->...", vectors, self.up)

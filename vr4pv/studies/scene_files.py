@@ -1,0 +1,106 @@
+"""Every file that a scene depends on: to tell whether it changed, and to send it elsewhere."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from vr4pv.errors import InputError
+from vr4pv.readers.cad.reading import read_model
+from vr4pv.scene.schema import Scene
+from vr4pv.simulation.horizon import download_horizon
+from vr4pv.simulation.weather import weather_file
+
+T = TypeVar("T")
+
+_SELF_CONTAINED = {".stl", ".step", ".stp", ".ifc", ".3dm", ".3mf"}
+"""Formats that refer to no other file, and need not be read to find that out."""
+
+
+def with_plain_files(scene: Scene) -> tuple[Scene, tuple[str, ...]]:
+    """With files in place of downloads and folders of stations, and what was assumed for that."""
+    changes: dict[str, BaseModel] = {}
+    notes: tuple[str, ...] = ()
+    weather, horizon = scene.weather, scene.horizon
+    if weather and (weather.download or (weather.file and weather.file.is_dir())):
+        path, notes = weather_file(scene, weather)
+        changes["weather"] = weather.model_copy(update={"file": path, "download": None})
+    if horizon and horizon.download:
+        path = download_horizon(scene)
+        changes["horizon"] = horizon.model_copy(update={"file": path, "download": None})
+    return scene.model_copy(update=changes), notes
+
+
+def with_paths(value: T, change: Callable[[Path], Any]) -> T:
+    """A copy of a scene, or of a piece of one, with each path changed."""
+    changed: Any = value
+    if isinstance(value, Path):
+        changed = change(value)
+    elif isinstance(value, BaseModel):
+        given = {key: inner for key, inner in value if key in value.model_fields_set}
+        changed = value.model_copy(update=with_paths(given, change))
+    elif isinstance(value, dict):
+        changed = {key: with_paths(inner, change) for key, inner in value.items()}
+    elif isinstance(value, list):
+        changed = [with_paths(inner, change) for inner in value]
+    return changed
+
+
+class SceneFiles:
+    """Looks into each file once, however many scenes name it. They have plain files."""
+
+    def __init__(self) -> None:
+        self.companions = cache(_companions)
+        self._digest = cache(_digest)
+        self._stamps: dict[Path, tuple[int, int] | None] = {}
+
+    def of(self, scene: Scene) -> list[Path]:
+        """Those that it names, and those that its models name."""
+        files: list[Path] = []
+        with_paths(scene, files.append)
+        return files + [file for model in models_of(scene) for file in self.companions(model)]
+
+    def fingerprint(self, scene: Scene) -> str:
+        """The same only for the same values, the same contents of files, and the same VR4PV."""
+        files = self.of(scene)
+        self._stamps |= {file: _stamp(file) for file in files if file not in self._stamps}
+        values = with_paths(scene.model_dump(exclude_unset=True), lambda file: file.name)
+        facts = (version("vr4pv"), values, [self._digest(file) for file in files])
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+    def unchanged(self, scene: Scene) -> bool:
+        """Whether its files are untouched since their fingerprint was taken."""
+        return all(_stamp(file) == self._stamps[file] for file in self.of(scene))
+
+
+def models_of(scene: Scene) -> list[Path]:
+    """Its CAD files."""
+    sources = (source for thing in scene.objects for source in (thing.model, thing.shadow_model))
+    return [source for source in sources if isinstance(source, Path)]
+
+
+def _companions(model: Path) -> tuple[Path, ...]:
+    # A broken model is reported by the work that needs it.
+    with suppress(InputError):
+        if model.suffix.lower() not in _SELF_CONTAINED:
+            return read_model(model).companions
+    return ()
+
+
+def _digest(file: Path) -> str | None:
+    with suppress(OSError):
+        if file.is_file():
+            with file.open("rb") as content:
+                return hashlib.file_digest(content, "sha256").hexdigest()
+    return None
+
+
+def _stamp(file: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return file.stat().st_mtime_ns, file.stat().st_size
+    return None

@@ -1,0 +1,166 @@
+"""A run for each combination of the values of some keys."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vr4pv.errors import InputError
+from vr4pv.scene.schema import Scene
+from vr4pv.scene.writing import Document
+from vr4pv.simulation.assembly import POSE_KEYS
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.run import Progress, run
+from vr4pv.studies.parcel import as_at_home
+from vr4pv.studies.scene_files import SceneFiles, with_plain_files
+from vr4pv.studies.sweep_journal import Journal
+from vr4pv.studies.sweep_keys import MOST_CASES, Variation, variation
+from vr4pv.studies.workers import Job, Workers, work_through
+
+__all__ = ["Sweep", "Variation", "sweep", "variation"]
+
+Row = dict[str, Any]
+
+_NOT_RESULTS = ("format", "steps", "step_s", "latitude", "longitude")
+_STAGES = ("objects", "cells cell_types module_types", "site horizon physics", "weather period")
+"""Tables by how much a change in them undoes, from most to least. The circuit's undo nothing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The results of all cases."""
+
+    keys: tuple[str, ...]
+    table: pd.DataFrame = field(repr=False)
+    """A row for each case, with the last key changing fastest: the keys, `energy_wh`, the other
+    figures of a run's summary, `warnings` and `error`."""
+    reused: int
+    """How many cases came from the journal."""
+    warnings: tuple[str, ...]
+    """Those of all cases, each once."""
+
+
+def sweep(
+    document: Document,
+    variations: Sequence[Variation],
+    journal: Path | None = None,
+    progress: Progress | None = None,
+    workers: Workers | None = None,
+) -> Sweep:
+    """Run every case. One that fails has its message in its row.
+
+    Finished cases are added to the file `journal`, and those found in it are not run again.
+    """
+    _check(variations)
+    cases = list(product(*(range(len(each.values)) for each in variations)))
+    slowest_first = sorted(range(len(variations)), key=lambda key: _stage(variations[key]))
+    files, book = SceneFiles(), Journal(journal)
+    rows: dict[tuple[int, ...], Row] = {}
+    marks: dict[tuple[int, ...], tuple[str, tuple[str, ...]]] = {}
+    waiting: dict[str, Scene] = {}
+    for case in sorted(cases, key=lambda case: [case[key] for key in slowest_first]):
+        try:
+            scene, notes = with_plain_files(_scene(document, variations, case))
+        except InputError as error:
+            rows[case] = _failure(str(error))
+            continue
+        marks[case] = files.fingerprint(scene), notes
+        if marks[case][0] not in book.rows:
+            waiting.setdefault(marks[case][0], scene)
+    reused = sum(mark in book.rows for mark, _ in marks.values())
+
+    results, order = dict(book.rows), list(waiting)
+    jobs = [Job(scene, _run_case, _failure) for scene in waiting.values()]
+    with Memo() as memo:
+        for number, row in work_through(jobs, workers, memo, progress):
+            results[order[number]] = row
+            if not row["error"] and files.unchanged(jobs[number].scene):
+                book.add(order[number], row)
+    for case, (mark, notes) in marks.items():
+        rows[case] = results[mark] | {"warnings": [*notes, *results[mark]["warnings"]]}
+    warnings = dict.fromkeys(text for case in cases for text in rows[case]["warnings"])
+    table = _table(variations, cases, [rows[case] for case in cases])
+    return Sweep(tuple(each.key for each in variations), table, reused, tuple(warnings))
+
+
+def _check(variations: Sequence[Variation]) -> None:
+    if not variations:
+        raise InputError("nothing is varied", "Add one such as --vary objects.boat.heading=0,90")
+    for one, other in combinations(variations, 2):
+        if any(a[: len(b)] == b[: len(a)] for a, b in product(one.places, other.places)):
+            cause = f"{one.key} and {other.key} set the same key"
+            raise InputError(cause, "Give all its values in one --vary")
+    if (count := math.prod(len(each.values) for each in variations)) > MOST_CASES:
+        raise InputError(f"{count:,} cases are over {MOST_CASES:,}", "Vary fewer values")
+
+
+def _stage(varied: Variation) -> int:
+    table, *rest = varied.places[0]
+    key = rest[1] if len(rest) > 1 else None
+    if table == "objects" and key in POSE_KEYS:
+        table = "site"
+    if table == "cells" and key in ("mounting", "thermal_lag"):
+        table = "strings"
+    return next((at for at, names in enumerate(_STAGES) if table in names.split()), len(_STAGES))
+
+
+def _scene(document: Document, variations: Sequence[Variation], case: tuple[int, ...]) -> Scene:
+    for varied, value in zip(variations, case, strict=True):
+        document = varied.apply(document, varied.values[value])
+    return document.scene
+
+
+def _run_case(simulation: Simulation, progress: Progress) -> Row:
+    stopped: list[BaseException] = []
+
+    def report(share: float) -> None:
+        try:
+            progress(share)
+        except Exception as stop:
+            stopped.append(stop)
+            raise
+
+    try:
+        summary = run(simulation, report).summary
+    # Whatever goes wrong in one case must not cost the others.
+    except Exception as error:
+        if stopped:
+            raise
+        return _failure(str(error) if isinstance(error, InputError) else repr(error))
+    figures = {
+        name: value
+        for name, value in summary.items()
+        if isinstance(value, int | float) and not isinstance(value, bool)
+        if name not in _NOT_RESULTS
+    }
+    return figures | {"warnings": list(map(as_at_home, summary["warnings"])), "error": ""}
+
+
+def _failure(message: str) -> Row:
+    return {"energy_wh": math.nan, "warnings": [], "error": as_at_home(message)}
+
+
+def _table(
+    variations: Sequence[Variation], cases: list[tuple[int, ...]], rows: list[Row]
+) -> pd.DataFrame:
+    keys = {
+        varied.key: pd.Series([_shown(varied.values[case[key]]) for case in cases])
+        for key, varied in enumerate(variations)
+    }
+    figures = pd.DataFrame(rows)
+    words = {"warnings": figures.pop("warnings").map(" ".join), "error": figures.pop("error")}
+    return pd.concat([pd.DataFrame(keys), figures, pd.DataFrame(words)], axis=1)
+
+
+def _shown(value: Any) -> Any:
+    if value is None:
+        return "none"
+    if isinstance(value, bool | list | dict):
+        return json.dumps(value, default=str, ensure_ascii=False)
+    return value.isoformat() if hasattr(value, "isoformat") else value
