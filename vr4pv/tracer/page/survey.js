@@ -1,0 +1,132 @@
+// All that is known of the site. It is kept in the browser's storage through a reload.
+//
+// Strokes stay in the sensor's own azimuths, so that a position or a sighting that comes later
+// corrects them too. A frame holds the strokes whose azimuths share a zero.
+
+import { halfTurn, rounded, wrap } from "./angles.js";
+import { magneticField } from "./magnetic.js";
+import { joinStrokes, readLine } from "./skyline.js";
+import { sunAt, sunPaths } from "./sun.js";
+
+const KEY = "vr4pv-survey-1";
+const USUAL_LENS = 67;
+
+export const survey = {
+  place: null, // {latitude, longitude, accuracy [m], typed}
+  lens: { angle: USUAL_LENS, calibrated: false }, // across the picture's long side
+  frames: [], // {north, sighting: {aim, time, bearing}, strokes}
+  traced: null, // when the last stroke ended
+  ...recall(),
+};
+
+/** What follows from the survey. `changed` keeps it current. */
+export const derived = { field: null, paths: null, line: [], shape: null, covered: 0, kept: true };
+
+export const events = new EventTarget();
+export const frame = () => survey.frames.at(-1);
+export const strokeCount = () => survey.frames.flatMap(({ strokes }) => strokes).length;
+
+export function beginFrame() {
+  survey.frames = survey.frames.filter(({ strokes }) => strokes.length);
+  survey.frames.push({ north: null, sighting: null, strokes: [] });
+}
+
+export function setPlace(place) {
+  survey.place = place;
+  derived.field = place && magneticField(Date.now(), place);
+  derived.paths = place && sunPaths(Date.now(), place);
+}
+
+/** What to add to a frame's azimuths to count them from true north. */
+export function correction({ north, sighting }) {
+  if (!sighting) return (north ?? 0) + (derived.field?.declination ?? 0);
+  return (sighting.bearing ?? sunAt(sighting.time, survey.place)[0]) - sighting.aim[0];
+}
+
+/** How far the compass read too high after declination, as a sighting shows; else null. */
+export function compassError(of) {
+  if (!of.sighting || of.north === null || !derived.field) return null;
+  return halfTurn(of.north + derived.field.declination - correction(of));
+}
+
+export function northFrom({ north, sighting }) {
+  if (sighting) return sighting.bearing === null ? "sun" : "bearing";
+  if (north === null) return null;
+  return derived.field ? "compass" : "compass without declination";
+}
+
+/** Work out what follows, tell the page, and store the survey unless `store` is false. */
+export function changed({ store = true } = {}) {
+  const strokes = survey.frames.flatMap((each) => {
+    const turn = correction(each);
+    return each.strokes.map((points) => points.map(([raw, altitude]) => [raw + turn, altitude]));
+  });
+  const { line, open } = joinStrokes(strokes);
+  const { shape, extent } = line.length > 1 ? readLine(line) : { shape: null, extent: 0 };
+  Object.assign(derived, { line, shape, covered: Math.round(extent - open) });
+  if (store) remember();
+  events.dispatchEvent(new Event("change"));
+}
+
+/** The reasons to doubt the azimuths of some frames. */
+export function northWarnings(frames) {
+  if (frames.every(({ sighting }) => sighting)) return [];
+  const unsighted = "North is the compass's, which can be 20° off. Sight the sun or a known bearing.";
+  const doubt = derived.field
+    ? derived.field.doubt
+    : "There is no position, so magnetic declination is not corrected.";
+  return doubt ? [unsighted, doubt] : [unsighted];
+}
+
+export function placeDetails() {
+  const { place } = survey;
+  return {
+    latitude: place && rounded(place.latitude, 6),
+    longitude: place && rounded(place.longitude, 6),
+    position_accuracy_m: place?.accuracy ? Math.round(place.accuracy) : null,
+    declination: derived.field && rounded(derived.field.declination, 2),
+  };
+}
+
+export function northDetails(of) {
+  const error = compassError(of);
+  return { north_from: northFrom(of), compass_error: error === null ? null : rounded(error, 2) };
+}
+
+/** What is saved beside the trace. */
+export function traceDetails() {
+  const used = survey.frames.filter(({ strokes }) => strokes.length);
+  const warnings = northWarnings(used);
+  if (derived.shape === "window") {
+    warnings.push("The trace closes on itself, so it is a window: the only sky is inside it.");
+  } else if (derived.covered < 360) {
+    warnings.push(`${360 - derived.covered}° of the horizon is not traced, and counts as open sky.`);
+  }
+  return {
+    time: new Date(survey.traced).toISOString(),
+    ...placeDetails(),
+    degrees_traced: derived.covered,
+    alignments: used.map(northDetails),
+    warnings,
+  };
+}
+
+/** A point in the sensor's azimuths, as it is in the world. */
+export const inWorld = ([raw, altitude]) => [wrap(raw + correction(frame())), altitude];
+
+function recall() {
+  try {
+    return JSON.parse(localStorage.getItem(KEY));
+  } catch {
+    return null;
+  }
+}
+
+function remember() {
+  try {
+    localStorage.setItem(KEY, JSON.stringify(survey));
+    derived.kept = true;
+  } catch {
+    derived.kept = false;
+  }
+}
