@@ -159,7 +159,7 @@ def _at_every_sun(spots: Spots, suns: Array, rays: Rays) -> int:
 def _at_some_suns(spots: Spots, suns: Array, odds: Array, tries: int, rays: Rays) -> int:
     count = 0
     for spot in range(len(spots)):
-        seed = (np.int64(spots[spot]["patch"]) << 32) + spot * tries
+        seed = np.int64(spots[spot]["seed"]) << 32
         for attempt in range(tries):
             draw = (attempt + chance(int(seed + attempt))) / tries
             sun = min(int(np.searchsorted(odds, draw)), len(suns) - 1)

@@ -53,7 +53,7 @@ class CarriedView:
         """The view at each step; `turns[step, 3, 3]` takes the body's frame to the world's."""
         up = turns[:, 2]
         dome, band, ground = self._shares(up)
-        by_sun = by_sky = by_band = by_ground = np.zeros((1, len(self._normal)), np.float32)
+        by_sun = by_sky = by_band = by_ground = single(np.zeros(len(self._normal)))
         bounced = sky.albedo * sky.ghi
         if self._setting.options.reflections:
             by_ground = single(bounced[:, None] * (1.0 - up @ self._normal.T) / 2.0) * ground

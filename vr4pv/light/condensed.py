@@ -26,7 +26,7 @@ def condense(sky: Sky, hours: Array, sun_seen: Mask, resolution: float) -> tuple
     bins, row = np.unique(bins, axis=0, return_inverse=True)
 
     def summed(values: Array) -> Array:
-        return np.bincount(row.ravel(), values * hours, len(bins))
+        return np.bincount(row.ravel(), values * hours, len(bins)).astype(float)
 
     def mean(values: Array, weights: Array) -> Array:
         weights = np.maximum(weights, 1e-9)

@@ -54,7 +54,7 @@ def irradiance(faces: Faces, sky: Sky, turns: Array, lit: Array, view: View) -> 
     """
     sun = np.einsum("sbij,si->sbj", turns, sky.sun)
     up = np.ascontiguousarray(turns[:, :, 2])
-    dome = np.zeros((0, 0))
+    dome: Array = np.zeros((0, 0))
     if not sky.even_dome:
         cos_incidence, cos_tilt = (
             np.einsum("sci,ci->sc", axis[:, faces.body], faces.normal) for axis in (sun, up)
@@ -76,7 +76,7 @@ def irradiance(faces: Faces, sky: Sky, turns: Array, lit: Array, view: View) -> 
         _add(faces, given, axes, lit, view, steps.start, steps.stop, sums)
 
     in_parallel(add, len(lit), 1 + 30_000 // max(lit.shape[1], 1))
-    return Irradiance(lit, *sums, rear=np.zeros(lit.shape, np.float32))
+    return Irradiance(*[lit, *sums, np.zeros(lit.shape, np.float32)])
 
 
 @helper
@@ -136,9 +136,9 @@ def _add(
         if tilted:
             _tilt(faces, up[step], tilts)
         for cell in range(count):
-            body = np.uint32(faces.body[cell])
+            own = np.uint32(faces.body[cell])
             x, y, z = faces.normal[cell, 0], faces.normal[cell, 1], faces.normal[cell, 2]
-            along = x * sun[step, body, 0] + y * sun[step, body, 1] + z * sun[step, body, 2]
+            along = x * sun[step, own, 0] + y * sun[step, own, 1] + z * sun[step, own, 2]
             cosine[cell] = max(along, 0.0)
         dni, circumsolar, isotropic = parts[step, 0], parts[step, 1], parts[step, 2]
         horizon, bounced = parts[step, 3], parts[step, 4]

@@ -11,7 +11,7 @@ from vr4pv.light.aiming import Aim
 from vr4pv.light.bins import SPHERE
 from vr4pv.light.bounces import Bounces
 from vr4pv.light.rays import Rays, horizon_band, share, totals
-from vr4pv.light.stage import Stage
+from vr4pv.light.stage import BATCH, Stage
 from vr4pv.light.sun_table import SunTable
 from vr4pv.light.survey import Survey
 from vr4pv.light.view import Alone, Setting, View, single, sunshine
@@ -68,7 +68,7 @@ class FixedView:
         ground = share(ground_seen, below, dome)
         self._open_ground = np.where(below > 1e-9, open_ground, self._open_ground * ground)
 
-        each = int(np.clip(np.median(survey.counts) / 3, 48, 1024))
+        each = int(np.clip(np.median(survey.counts) / 4, 32, 1024))
         band = self._band_seen(stage, len(dome), each, lambda rows: aim.band(rows, each))
         self._shares *= [dome, share(band[0], band[1], dome), ground]
 
@@ -84,16 +84,16 @@ class FixedView:
             return np.array([totals(rays, weight, rows.stop - rows.start) for weight in weights])
 
         sums = np.zeros((3, owners))
-        for rows, some in stage.batches(np.full(owners, each // 2), work):
+        for rows, some in stage.batches(np.full(owners, each // 2), work, BATCH):
             sums[:, rows] = some
         return sums
 
     def _diffuse_sources(self, bounces: Bounces) -> Array:
         """`[patch, 3]`: unit light from the dome, from the band, and on the ground alone."""
-        position, normal = bounces.spots["position"], bounces.spots["normal"]
+        position, normal, seeds = (bounces.spots[name] for name in ("position", "normal", "seed"))
 
         def rays_of(rows: slice) -> Rays:
-            return horizon_band(position[rows], normal[rows], _BAND_RAYS_PER_SPOT, rows.start)
+            return horizon_band(position[rows], normal[rows], _BAND_RAYS_PER_SPOT, seeds[rows])
 
         seen, _, whole = self._band_seen(bounces.stage, len(normal), _BAND_RAYS_PER_SPOT, rays_of)
         band = np.hypot(normal[:, 0], normal[:, 1]) * share(seen, whole, 0.0)
@@ -135,7 +135,7 @@ class FixedView:
         return sky.albedo * np.maximum(sky.ghi - hidden, 0.0)
 
     def _view(self, bounced: Array) -> View:
-        reflected = np.zeros((1, len(self._above)), np.float32)
+        reflected: Array = np.zeros((1, len(self._above)), np.float32)
         if self._setting.options.reflections and self._open_ground.any():
             reflected = single(bounced[:, None]) * single(self._open_ground)
         dome, band, ground = self._shares[:, None]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices, take
+from vr4pv.arrays import Array, Indices, Mask, take
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.poses import Poses
 from vr4pv.geometry.surfaces import Surfaces
@@ -116,7 +116,7 @@ class Lighting:
             raise ValueError(f"a step's albedo lies outside the {low} to {high} that was given")
 
     def _light(
-        self, sky: Sky, frames: Array | None, sun_seen: Array, view: View | None
+        self, sky: Sky, frames: Array | None, sun_seen: Mask, view: View | None
     ) -> Irradiance:
         lit = np.zeros((len(sky.ghi), len(self._body)), np.float32)
         if sun_seen.any():

@@ -62,7 +62,7 @@ class MovingView:
     def _riders(self) -> list[tuple[Indices, Riders]]:
         fewest = _PATHS_PER_STEP * max(len(self._body) / 400, 1.0) ** 0.5
         paths = max(fewest, _PATHS_PER_RUN / (self.schedule.traced or _UNKNOWN_RUN))
-        groups = []
+        groups: list[tuple[Indices, Riders]] = []
         for index in np.unique(self._body).tolist():
             rows = np.flatnonzero(self._body == index)
             part = len(rows) / len(self._body)

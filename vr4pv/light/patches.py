@@ -27,6 +27,7 @@ SPOT = np.dtype(
         ("importance", "f4"),
         ("patch", "i4"),
         ("gloom", "i4"),
+        ("seed", "i4"),
     ],
     align=True,
 )
@@ -68,7 +69,7 @@ class Patches:
         self._keys = np.zeros(0, np.uint64)
         self._slots = np.zeros(1, np.int32)
         self._spots: list[Spots] = []
-        self._settled = self._seen = 0
+        self._settled = 0
 
     @property
     def ground(self) -> NDArray[np.bool_]:
@@ -87,14 +88,13 @@ class Patches:
         linked = _link(rays, hits, patch, self._state, links)
         picked = _pick(
             (rays, hits, viewers, patch, sizes),
-            (self._lift, self._albedo, self._seen),
+            (self._lift, self._albedo),
             self._state,
             self._standby,
             spots,
         )
-        self._seen += len(patch)
         self._spots.append(spots[:picked].copy())
-        return Links(*(column[:linked].copy() for column in links))
+        return Links._make(column[:linked].copy() for column in links)
 
     def new_spots(self) -> Spots:
         """The spots picked since the last call; every patch then has at least one."""
@@ -190,14 +190,14 @@ def _link(rays: Rays, hits: Hits, patches: Indices, state: Spots, links: Links) 
 @kernel
 def _pick(
     found: tuple[Rays, Hits, Viewers, Indices, Array],
-    settings: tuple[float, float, int],
+    settings: tuple[float, float],
     state: Spots,
     standby: Spots,
     spots: Spots,
 ) -> int:
     """Pick hits at even steps of importance; keep one at random for a patch that earns none."""
     rays, hits, viewers, patches, sizes = found
-    lift, albedo, seed = settings
+    lift, albedo = settings
     count = 0
     for ray in range(len(patches)):
         patch, owner = patches[ray], rays.owner[ray]
@@ -205,9 +205,11 @@ def _pick(
             continue
         reflectance = albedo if hits.reflectance[ray] == GROUND else hits.reflectance[ray]
         importance = max(rays.weight[ray] * reflectance * viewers.importance[owner], 1e-20)
+        # Seeded by its direction, a hit draws the same lot whatever becomes of the other rays.
+        seed = int(rays.direction[ray, 0] * 4096) * 8192 + int(rays.direction[ray, 1] * 4096)
         earlier = standby[patch]["importance"]
         if earlier == 0.0:
-            state[patch]["credit"] = chance(-patch - 1)
+            state[patch]["credit"] = chance(seed + (1 << 32))
         standby[patch]["importance"] = earlier + importance
         state[patch]["credit"] += min(importance, 1.0)
         if state[patch]["credit"] >= 1.0:
@@ -217,7 +219,8 @@ def _pick(
             spot["importance"] = max(importance, 1.0)
             count += 1
         elif (
-            not state[patch]["sampled"] and chance(seed + ray) * (earlier + importance) < importance
+            not state[patch]["sampled"]
+            and chance(seed + (1 << 33)) * (earlier + importance) < importance
         ):
             spot = standby[patch]
         else:
@@ -228,4 +231,5 @@ def _pick(
             spot["position"][axis] = place + step_off(distance, lift) * hits.normal[ray, axis]
             spot["normal"][axis] = hits.normal[ray, axis]
         spot["size"], spot["patch"], spot["gloom"] = sizes[ray], patch, viewers.gloom[owner]
+        spot["seed"] = seed
     return count

@@ -13,6 +13,9 @@ BAND_TOP = math.sin(math.radians(6.5))
 BAND_GLOW = math.pi / (2 * BAND_TOP)
 """The radiance of a band that gives a wall 1 W/m², beside a dome's that gives the level as much."""
 
+Seed = int | Indices
+"""One for each owner, or the first of a row of them."""
+
 _GOLDEN = (5**0.5 - 1) / 2
 _COS_STEP, _SIN_STEP = math.cos(2 * math.pi * _GOLDEN), math.sin(2 * math.pi * _GOLDEN)
 
@@ -31,7 +34,7 @@ class Rays(NamedTuple):
 
     def some(self, rows: Rows) -> "Rays":
         """These rays alone."""
-        return Rays(*(column[rows] for column in self))
+        return Rays(self.origin[rows], self.direction[rows], self.weight[rows], self.owner[rows])
 
 
 @helper
@@ -70,11 +73,11 @@ def lambertian(
 
 
 @kernel
-def _spirals(normal: Array, counts: Indices, seed: int, direction: Array) -> None:
+def _spirals(normal: Array, counts: Indices, seeds: Indices, direction: Array) -> None:
     ray = 0
     for owner in range(len(counts)):
         x, y, z = normal[owner, 0], normal[owner, 1], normal[owner, 2]
-        shift, turn = chance(2 * (seed + owner)), 2 * math.pi * chance(2 * (seed + owner) + 1)
+        shift, turn = chance(2 * seeds[owner]), 2 * math.pi * chance(2 * seeds[owner] + 1)
         cos, sin = math.cos(turn), math.sin(turn)
         for index in range(counts[owner]):
             spread = (index + shift) / counts[owner]
@@ -85,23 +88,23 @@ def _spirals(normal: Array, counts: Indices, seed: int, direction: Array) -> Non
             ray += 1
 
 
-def hemispheres(position: Array, normal: Array, counts: Indices, seed: int) -> Rays:
+def hemispheres(position: Array, normal: Array, counts: Indices, seed: Seed) -> Rays:
     """`counts[owner]` rays of weight 1 from each position, on a cosine-weighted golden spiral."""
     counts = counts.astype(np.int64)
     owner = np.repeat(np.arange(len(counts)), counts)
     direction = np.empty((len(owner), 3))
-    _spirals(np.ascontiguousarray(normal, float), counts, seed, direction)
+    _spirals(np.ascontiguousarray(normal, float), counts, _seeds(seed, len(counts)), direction)
     return Rays(np.repeat(position, counts, axis=0), direction, np.ones(len(owner)), owner)
 
 
 @kernel
-def _band(position: Array, normal: Array, count: int, seed: int, rays: Rays) -> int:
+def _band(position: Array, normal: Array, count: int, seeds: Indices, rays: Rays) -> int:
     ray = 0
     cos_step, sin_step = math.cos(2 * math.pi / count), math.sin(2 * math.pi / count)
     for owner in range(len(normal)):
         if abs(normal[owner, 2]) > 1.0 - 1e-12:
             continue
-        height, turn = chance(2 * (seed + owner)), 2 * math.pi * chance(2 * (seed + owner) + 1)
+        height, turn = chance(2 * seeds[owner]), 2 * math.pi * chance(2 * seeds[owner] + 1)
         cos, sin = math.cos(turn), math.sin(turn)
         for _ in range(count):
             height = (height + _GOLDEN) % 1.0
@@ -118,14 +121,18 @@ def _band(position: Array, normal: Array, count: int, seed: int, rays: Rays) -> 
     return ray
 
 
-def horizon_band(position: Array, normal: Array, count: int, seed: int) -> Rays:
+def horizon_band(position: Array, normal: Array, count: int, seed: Seed) -> Rays:
     """Of `count` rays round the band, those in front of each plane, weighted by their cosine.
 
     A level plane takes no light from the band, and gets no rays.
     """
     rays = empty_rays(len(normal) * count)
     position, normal = np.ascontiguousarray(position, float), np.ascontiguousarray(normal, float)
-    return rays.some(slice(_band(position, normal, count, seed, rays)))
+    return rays.some(slice(_band(position, normal, count, _seeds(seed, len(normal)), rays)))
+
+
+def _seeds(seed: Seed, count: int) -> Indices:
+    return np.array(seed, np.int64) if np.ndim(seed) else seed + np.arange(count, dtype=np.int64)
 
 
 def empty_rays(count: int) -> Rays:
@@ -137,10 +144,10 @@ def empty_rays(count: int) -> Rays:
 
 def totals(rays: Rays, values: Array, owners: int) -> Array:
     """`[owner]`: the sum of `values[ray]` over each owner's rays."""
-    return np.bincount(rays.owner, values, owners)
+    return np.bincount(rays.owner, values, owners).astype(float, copy=False)
 
 
-def share(part: Array, whole: Array, otherwise: Array | float) -> Array:
+def share(part: Array, whole: Array | Indices, otherwise: Array | float) -> Array:
     """`part / whole`, or `otherwise` where no ray measured the whole."""
     measured = whole > 1e-9
     return np.where(measured, part / np.where(measured, whole, 1.0), otherwise)

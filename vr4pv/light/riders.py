@@ -65,7 +65,8 @@ class Riders:
         extent = max(float(np.linalg.norm(np.ptp(cells.center, axis=0))), 0.05)
         features = np.hstack([(cells.center - cells.center[0]) / extent, outlook])
         every = count == len(cells) and (paths >= _AMPLE_PATHS or count <= _TOO_FEW_TO_BLEND)
-        self._chosen, self._spread = np.arange(count), np.eye(count, dtype=np.float32)
+        self._chosen: Indices = np.arange(count)
+        self._spread = single(np.eye(count))
         if not every:
             self._chosen, self._spread = kriging(features, count, 0.04 * (256 / paths) ** 1.5)
         self._mean = np.maximum(self._spread, 0.0) + np.float32(0.0 if every else 0.1 / count)
@@ -135,9 +136,9 @@ class Riders:
             return (after + _DOUBT * dome) / (before + _DOUBT)
 
         doubt = 1e-3 * given[:, 1:2] + 1e-9
-        ground = lit(free[..., KEPT], seen) + doubt * changes.shares[..., 0]
+        left = lit(free[..., KEPT], seen) + doubt * changes.shares[..., 0]
         before = lit(free[..., BEFORE], given if self._body else seen)
-        ground = self._ratio(ground / (before + doubt))
+        ground = self._ratio(left / (before + doubt))
         gained = lit(free[..., GAINED], seen) @ self._spread_free
         gained += lit(own[..., GAINED], seen) @ self._spread_own
         if self._transfer is not None:

@@ -21,7 +21,7 @@ T = TypeVar("T")
 GROUND = -1.0
 """Stands for the ground's reflectance, which is the albedo of the moment."""
 
-_BATCH = 1 << 15
+BATCH = 1 << 15
 """Rays that one core works on at a time, so that they stay in its cache."""
 _GPU_BATCH = 1 << 18
 _ROUNDING = 5e-7
@@ -60,7 +60,7 @@ class Body:
         self.threaded = engine.name == "rays"
         """Whether any thread may cast rays at it; OpenGL takes them from its own thread alone."""
         self.faces = tuple(
-            np.require(values, float, "CW")
+            np.require(values, float, ["C", "W"])
             for values in (surfaces.triangles, surfaces.reflectance, surfaces.transmittance)
         )
 
@@ -96,13 +96,16 @@ class Stage:
         sizes = [float(np.ptp(body.bounds, axis=0).max()) for body in self.bodies]
         return max(CLEARANCE, _ROUNDING * max(sizes, default=0.0) / 2)
 
-    def batches(self, counts: Indices, work: Callable[[slice], T]) -> Iterator[tuple[slice, T]]:
+    def batches(
+        self, counts: Indices, work: Callable[[slice], T], size: int | None = None
+    ) -> Iterator[tuple[slice, T]]:
         """`work(rows)` in order, over runs of owners that have `counts[owner]` rays each.
 
-        Where the engine allows it, several runs are worked on at once.
+        Where the engine allows it, several runs are worked on at once. Work whose result
+        depends on where the runs are cut gives their `size`, so that all engines agree.
         """
         threaded = all(body.threaded and body.caster is not None for body in self.bodies)
-        runs = batches(counts, _BATCH if threaded else _GPU_BATCH)
+        runs = batches(counts, size or (BATCH if threaded else _GPU_BATCH))
         at_once = 8 * cores() if threaded else 1
 
         def do(some: list[slice]) -> list[list[T]]:

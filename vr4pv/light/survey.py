@@ -13,20 +13,21 @@ from vr4pv.light.bounces import Bounces
 from vr4pv.light.patches import Links, Patches, Spots, Viewers
 from vr4pv.light.rays import hemispheres, totals
 from vr4pv.light.sight import Sight, look
-from vr4pv.light.stage import GROUND, Stage
+from vr4pv.light.stage import BATCH, GROUND, Stage
 
 _PILOT_RAYS = 32
-_RAYS_PER_CELL = 192
+_RAYS_PER_CELL = 144
 """For a cell that sees half the sky, however many cells there are."""
-_RAYS_PER_SCENE = (80_000, 1_600_000)
-"""Shared out among up to `_FEW` cells: in the open, and where half their light is reflected."""
-_FEW, _CROWD = 400, 4000
+_RAYS_PER_SCENE = (80_000, 1_300_000)
+"""Shared out: from cells in the open to those whose light is half reflected, or over `_CELLS`."""
+_CELLS = (400, 3000)
+_CROWD = 3000
 _MOST_RAYS = 24_000
 _SPREAD = (0.2, 0.6)
 """A patch's size beside its distance: where reflected light matters most, and least."""
 _SPOTS_PER_SCENE = 10_000
 """Where some cell lives on reflected light alone; twice as many if it is indoors."""
-_SPOTS_PER_CELL = 4
+_SPOTS_PER_CELL = 3
 _RAYS_PER_SPOT = 12
 _MOST_GENERATIONS = 24
 _SHADE = 0.15
@@ -68,14 +69,14 @@ class Survey:
     def _plan(self, effort: float) -> tuple[Indices, Viewers]:
         """Spend rays and spots by what the scouts find: the less sky, the more."""
         cells = self._aim.cells
-        scouts = self._stage.batches(np.full(len(cells), _PILOT_RAYS), self._scout)
+        scouts = self._stage.batches(np.full(len(cells), _PILOT_RAYS), self._scout, BATCH)
         sky, outdoors, mirrored = np.hstack([found for _, found in scouts])
         brightness = sky + _SHADE * (1.0 - sky)
         matters = np.maximum(mirrored / brightness, 0.01)
         # The error of stratified rays falls as their count to the power 3/4.
         need = np.maximum((np.sqrt(np.maximum(1.0 - sky, 0.0)) / (sky + _SHADE)) ** (4 / 3), 0.6)
-        rays_in_all = effort * np.interp(matters.mean(), [0.02, 0.5], _RAYS_PER_SCENE)
-        rays_in_all *= np.clip(len(cells) / _FEW, 1.0, _CROWD / _FEW) ** 0.35
+        for_reflections = np.interp(matters.mean(), [0.02, 0.5], _RAYS_PER_SCENE)
+        rays_in_all = effort * max(for_reflections, np.interp(len(cells), _CELLS, _RAYS_PER_SCENE))
         fair = need * rays_in_all / need.sum()
         fewest = np.minimum(need, 1.6) * _RAYS_PER_CELL * min(effort, 1.0) ** 0.5
         counts = np.clip(fair, fewest, _MOST_RAYS * max(effort, 1.0)).astype(np.int64) + 1
@@ -89,7 +90,7 @@ class Survey:
         if len(cells) > _CROWD:
             # Detail much finer than the gaps between so many cells is not worth its patches.
             gaps = KDTree(cells.center).query(cells.center[:: len(cells) // 500], k=[4])[0]
-            least = np.maximum(least, np.median(gaps) / 2 * (1.0 - _CROWD / len(cells)))
+            least = np.maximum(least, np.median(gaps) * (1.0 - _CROWD / len(cells)))
             # Most of those indoors lie between two walls, in the dark.
             spread[indoors], least[indoors] = _SPREAD[1], 2 * least[indoors]
             care[indoors] = 0.1
@@ -103,7 +104,7 @@ class Survey:
         def work(rows: slice) -> Sight:
             return look(self._stage, self._aim.hemispheres(rows, self.counts, seed=0))
 
-        for rows, sight in self._stage.batches(self.counts, work):
+        for rows, sight in self._stage.batches(self.counts, work, BATCH):
             if self._patches is not None:
                 viewers = Viewers(*(column[rows] for column in self._viewers))
                 for layer in sight.layers:
@@ -130,7 +131,7 @@ class Survey:
             counts = np.maximum(counts, 2 if generation else 4).astype(np.int64)
             shots = np.pad(shots, (0, patches.count - len(shots)))
             shots += np.bincount(last["patch"], counts, patches.count)
-            for new, out in self._shoot(patches, last, counts, generation + 2 << 40, bins):
+            for new, out in self._shoot(patches, last, counts, bins):
                 onward += new
                 escapes.append(out)
             spots.append(patches.new_spots())
@@ -143,13 +144,13 @@ class Survey:
         return Bounces(self._stage, np.concatenate(spots), patches.ground, seen, between, glow)
 
     def _shoot(
-        self, patches: Patches, spots: Spots, counts: Indices, seed: int, bins: Bins
+        self, patches: Patches, spots: Spots, counts: Indices, bins: Bins
     ) -> Iterator[tuple[list[Links], Links]]:
         """Links from the patches of these spots to other patches, and to the bins."""
 
         def work(rows: slice) -> tuple[Sight, Links]:
             some = spots[rows]
-            rays = hemispheres(some["position"], some["normal"], counts[rows], seed + rows.start)
+            rays = hemispheres(some["position"], some["normal"], counts[rows], some["seed"])
             sight = look(self._stage, rays)
             out = np.flatnonzero(sight.escaped * self._glows(rays.direction))
             far = bins.of(rays.direction[out]).astype(np.int32)
@@ -157,7 +158,7 @@ class Survey:
                 some["patch"][rays.owner[out]], far, sight.escaped[out].astype("f4")
             )
 
-        for rows, (sight, escapes) in self._stage.batches(counts, work):
+        for rows, (sight, escapes) in self._stage.batches(counts, work, BATCH):
             some = spots[rows]
             importance = some["importance"].astype(float)
             viewers = Viewers(
