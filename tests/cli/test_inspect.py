@@ -54,7 +54,29 @@ def test_a_scene_gives_its_cells_and_wiring_before_it_has_weather(capsys, tmp_pa
     scene = facts(capsys, path)
     assert (scene["cells"], scene["groups"][0]["area_m2"]) == (12, approx(12 * 0.125**2, rel=0.03))
     assert (scene["strings"][0]["cells"], scene["strings"][0]["bypass_diodes"]) == (10, 3)
-    assert "10 cells in series, 3 bypass diodes" in command(capsys, "inspect", path)[1]
+    assert "10 cells, 3 bypass diodes" in command(capsys, "inspect", path)[1]
+
+
+def test_a_string_of_half_cut_modules_has_the_sum_of_their_voltages(capsys, tmp_path):
+    path = tmp_path / "scene.toml"
+    path.write_text(
+        """strings = [{ name = "a", cells = ["row"] }]
+        [module_types.half]
+        size = [1.134, 1.722]
+        isc = 13.9
+        voc = 37.3
+        imp = 13.1
+        vmp = 31.3
+        rows = 18
+        columns = 6
+        half_cut = true
+        [[cells]]
+        name = "row"
+        module = "half"
+        poses = [{ position = [0, 0, 1] }, { position = [2, 0, 1] }]"""
+    )
+    assert facts(capsys, path)["strings"][0]["voc_v"] == approx(2 * 37.3, rel=1e-3)
+    assert "2 × half as sensors, 216 cells" in command(capsys, "inspect", path)[1]
 
 
 @pytest.mark.parametrize(

@@ -126,15 +126,17 @@ def _scene(facts: Facts) -> Rows:
     yield from _list("Objects", objects or ["none"])
     yield "Cells", f"{facts['cells']:,}, {facts['peak_power_w']:,.1f} Wp"
     groups = [
-        f"{each['name']}: {each['cells']:,} × {each['type']} "
+        f"{each['name']}: {each['modules'] or each['cells']:,} × {each['type']} "
         + (f"on {each['on']}" if each["on"] else "as sensors")
+        + (f", {each['cells']:,} cells" if each["modules"] else "")
         + f", {significant(each['area_m2'])} m², {each['peak_power_w']:,.1f} Wp"
         for each in facts["groups"]
     ]
     yield from _list("Groups", groups)
     strings = [
-        f"{each['name']}: {each['cells']:,} cells in series, {each['bypass_diodes']} bypass "
-        f"diodes, tracker {each['mppt']}, {each['peak_power_w']:,.1f} Wp"
+        f"{each['name']}: {each['cells']:,} cells, {each['bypass_diodes']} bypass diodes, "
+        f"tracker {each['mppt']}, {each['peak_power_w']:,.1f} Wp, "
+        f"Voc {significant(each['voc_v'])} V"
         for each in facts["strings"]
     ]
     yield from _list("Strings", strings or ["none: each cell or module works at its own best"])

@@ -102,6 +102,7 @@ def describe_scene(scene: Scene) -> Facts:
         simulation = Simulation(scene, memo)
         assembly = simulation.assembly
         peak = assembly.per_cell([kind.peak_power for kind in assembly.kinds])
+        voc = assembly.per_cell([kind.diode.voc for kind in assembly.kinds])
         harness = Harness(scene, assembly.kinds, assembly.counts)
         facts: Facts = {
             "objects": [
@@ -122,6 +123,7 @@ def describe_scene(scene: Scene) -> Facts:
                     "on": group.on,
                     "type": kind.name,
                     "cells": len(placed.cells),
+                    "modules": len(placed.pieces) if group.module else None,
                     "unplaced": placed.unplaced,
                     "area_m2": float(placed.cells.area.sum()),
                     "peak_power_w": kind.peak_power * len(placed.cells),
@@ -140,6 +142,7 @@ def describe_scene(scene: Scene) -> Facts:
                     ),
                     "mppt": table.mppt or table.name,
                     "peak_power_w": float(peak[_cells(series)].sum()),
+                    "voc_v": float(sum(voc[block.cells].sum() for block in series.blocks)),
                 }
                 for table, series in zip(scene.strings, harness.strings, strict=True)
             ],

@@ -207,9 +207,9 @@ class Plant:
         if not (count := int((density > HOT_SPOT).sum())):
             return []
         worst = int(np.argmax(density))
-        others = f", and {count - 1} more take over {HOT_SPOT:g} W/m²" * (count > 1)
+        others = f", and {count:,} cells take over {HOT_SPOT:g} W/m²" * (count > 1)
         return [
             f"Risk of a hot spot: the cell {cell_names[worst]} takes up to {heat[worst]:.3g} W in "
             f"reverse bias ({density[worst]:.0f} W/m²){others}. "
-            "Put fewer cells under each bypass diode."
+            "Put fewer cells under each bypass diode, or keep those out of the shade."
         ]
