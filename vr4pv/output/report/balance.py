@@ -27,6 +27,7 @@ CAUSES = {
 
 _LEVELS = {"cover": "Light on the cells", "mismatch": "Each cell at its own best"}
 """The subtotal that stands before a cause."""
+_NEGLIGIBLE = 5e-4
 
 
 class _Row(NamedTuple):
@@ -40,10 +41,12 @@ class _Row(NamedTuple):
 def balance_card(summary: Mapping[str, Any]) -> str:
     """Nothing if no light fell."""
     rows = list(_rows(summary))
+    if rows[-2].before is None:
+        del rows[-2]
     if (top := max(row.after for row in rows)) <= 0.0:
         return ""
-    size, unit = prefixed(top / 100.0, "Wh")
-    decimals = len(significant(top / size / 10.0).partition(".")[2])
+    size, unit = prefixed(top / 20.0, "Wh")
+    decimals = len(significant(top / size / 20.0).partition(".")[2])
     lines = []
     for name, meaning, before, after in rows:
         change = after - (before or 0.0)
@@ -71,8 +74,9 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[_Row]:
             yield _Row(_LEVELS[cause], "", None, left)
         if cause == "dc":
             yield _Row("DC energy", "", None, left)
-        elif abs(part) > 1e-6 * left:
+            continue
+        if abs(part) > _NEGLIGIBLE * left:
             yield _Row(*CAUSES[cause], left, left + part)
-            left += part
+        left += part
     final = summary.get("energy_ac_wh", summary["energy_wh"])
     yield _Row("AC energy" if "energy_ac_wh" in summary else "Energy delivered", "", None, final)

@@ -15,7 +15,7 @@ from vr4pv.simulation.result import Result
 
 Trace = dict[str, Any]
 
-_MOST_POINTS = 1100
+_MOST_POINTS = 1500
 _MOST_CURVES = 12
 _LOST = "#d5dce4"
 _BARS = (
@@ -54,7 +54,8 @@ def energy_bars(result: Result, clock: Clock) -> str:
         marker = {"symbol": "line-ew", "size": min(300 / len(names), 24), "line": {"width": 2}}
         traces.append(load | {"mode": "markers", "marker": marker})
     layout = _layout(energy_unit) | {"barmode": "stack", "bargap": 0.25}
-    layout["xaxis"] = {"type": "category", "nticks": 13 if len(names) < 13 else 8, "tickangle": 0}
+    every = math.ceil(len(names) / (12 if label == "%b" else 8))
+    layout["xaxis"] = {"type": "category", "dtick": every, "range": [-0.5, len(names) - 0.5]}
     note = "Each bar's top is what the cells would give, each at its own best."
     return page.card(f"Energy by {word}", page.chart(traces, layout, 320), note)
 
@@ -66,8 +67,8 @@ def power_curve(result: Result, clock: Clock) -> str:
         days, edges = clock.periods("D")
         best = int(clock.energy(delivered(result), edges).argmax())
         title, first, last = f"The best day, {day(days[best])}", edges[best], edges[best + 1]
-    steps = np.arange(*np.searchsorted(clock.middles, [first, last]))
-    count = min(max(len(steps), 1), _MOST_POINTS)
+    steps = max(int(np.diff(np.searchsorted(clock.middles, [first, last]))[0]), 1)
+    count = math.ceil(steps / math.ceil(steps / _MOST_POINTS))
     edges = np.linspace(first, last, count + 1)
     time = _times(clock, (edges[:-1] + edges[1:]) / 2)
     given, ideal = (clock.mean(column, edges) for column in (delivered(result), "power_ideal_w"))
@@ -82,7 +83,7 @@ def power_curve(result: Result, clock: Clock) -> str:
         | {"line": {"color": page.SHADE, "width": 1.2}},
     ]
     note = "The gap is what mismatch and the electronics cost."
-    if len(steps) > count:
+    if steps > count:
         note += f" Means over {length((last - first) / count)}."
     return page.card(title, page.chart(traces, _layout(unit) | _time_axis(), 320), note)
 
@@ -95,7 +96,10 @@ def day_by_hour(result: Result, clock: Clock) -> str:
     slots = next((n for n in (144, 96, 48) if n * len(dates) <= 36_000), 24)
     slots = max(min(slots, round(86400 / clock.duration[0])), 24)
     shown = pd.date_range(dates[0], periods=slots * len(dates) + 1, freq=f"{1440 // slots}min")
-    power = pd.DataFrame(clock.mean(delivered(result), clock.unix(shown)).reshape(-1, slots))
+    edges = clock.unix(shown)
+    # The hour that the clocks skip is no gap in the run.
+    means = np.where(np.diff(edges) > 0.0, clock.mean(delivered(result), edges), 0.0)
+    power = pd.DataFrame(means.reshape(-1, slots))
     together = math.ceil(len(dates) / 2000)
     power = power.groupby(power.index // together).mean().to_numpy()
     size, unit = prefixed(np.nanmax(power), "W")
@@ -119,8 +123,8 @@ def day_by_hour(result: Result, clock: Clock) -> str:
     return page.card("Every day, hour by hour", chart, note, wide=True)
 
 
-def charge_chart(result: Result, clock: Clock) -> str:
-    """The battery's range of charge through the period, and where the load went short."""
+def charge_chart(result: Result, clock: Clock, initial: float) -> str:
+    """The battery's charge from its `initial` share on, and where the load went short."""
     series, count = result.timeseries, len(result.timeseries)
     starts = np.arange(0, count, math.ceil(count / _MOST_POINTS))
     if clock.days > 100:
@@ -134,7 +138,11 @@ def charge_chart(result: Result, clock: Clock) -> str:
     traces: list[Trace] = [line | filled | {"name": "State of charge", "y": low}]
     if clock.days > 100:
         traces[0]["name"] = "Lowest charge of the day"
-        traces.append(line | {"name": "Highest", "y": high, "line": {"color": "#b5d0ec"}})
+        pale = {"color": "#b5d0ec", "width": 1}
+        traces.append(line | {"name": "Highest", "y": high, "line": pale})
+    else:
+        start = _times(clock, clock.span[:1])
+        traces[0] |= {"x": np.r_[start, time], "y": np.r_[100.0 * initial, low]}
     if (short := np.maximum.reduceat(series["unmet_w"].to_numpy(), starts) > 0).any():
         marks = {"name": "Load not met", "x": time[short], "y": low[short], "cliponaxis": False}
         traces.append(marks | {"mode": "markers", "marker": {"color": page.LOSS, "size": 7}})

@@ -22,7 +22,7 @@ from vr4pv.simulation.result import Result
 
 Summary = dict[str, Any]
 
-_WEAKEST = 5
+_PINS = "①②③④⑤"
 _MOST_STRINGS = 12
 
 
@@ -79,7 +79,8 @@ def _headlines(result: Result, clock: Clock) -> Iterator[tuple[str, str, str, st
     alternating = "energy_ac_wh" in summary
     yield "AC energy" if alternating else "Energy", *split(energy, "Wh"), note
     cells = f"{summary['cells']:,} cell{'s' * (summary['cells'] > 1)}"
-    area = f"{significant(summary['area_m2'])} m²"
+    area = summary["area_m2"]
+    area = f"{significant(area)} m²" if area >= 0.1 else f"{significant(1e4 * area)} cm²"
     yield "Peak power", *split(summary["peak_power_w"], "Wp"), f"{cells}, {area}"
     side = "of DC energy" if alternating else "over the period"
     yield "Specific yield", significant(summary["specific_yield_kwh_kwp"]), "kWh/kWp", side
@@ -87,13 +88,13 @@ def _headlines(result: Result, clock: Clock) -> Iterator[tuple[str, str, str, st
     note = f"{light / level:.0%} of level ground's" if level else "on the cells"
     yield "Irradiation", significant(light), "kWh/m²", note
     if (ratio := summary["performance_ratio"]) is not None:
-        yield "Performance", f"{100 * ratio:.1f}", "%", "of the rated efficiency"
+        yield "Performance ratio", f"{100 * ratio:.1f}", "%", "of the rated efficiency"
 
 
 def _weakest(result: Result) -> Indices:
     """The cells with the least light, unless all get much the same."""
     light = result.cells["irradiation_kwh_m2"].to_numpy()
-    order = np.argsort(light, kind="stable")[:_WEAKEST]
+    order = np.argsort(light, kind="stable")[: len(_PINS)]
     return order[light[order] < 0.995 * light.max()]
 
 
@@ -104,13 +105,13 @@ def _weakest_card(result: Result, weakest: Indices, wide: bool) -> str:
     )
     rows = [
         [
-            f"{rank}  {cells['cell'].iloc[cell]}",
+            f"{pin} {cells['cell'].iloc[cell]}",
             significant(light.values[cell]),
             f"{light.values[cell] / light.values.max():.0%}",
             f"{shade.values[cell]:.1f}%",
             significant(energy.values[cell]),
         ]
-        for rank, cell in enumerate(weakest, 1)
+        for pin, cell in zip(_PINS, weakest, strict=False)
     ]
     header = [
         "Cell",
@@ -159,7 +160,7 @@ def _supply_card(result: Result, clock: Clock) -> str:
         note = f"The load goes short for {length(3600 * summary['outage_h'])} in all."
     body = _facts(_supply_facts(summary))
     if battery:
-        body += charts.charge_chart(result, clock)
+        body += charts.charge_chart(result, clock, battery.initial)
     return page.card("Battery and load" if battery else "Load", body, note, wide=True)
 
 

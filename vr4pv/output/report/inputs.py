@@ -118,8 +118,8 @@ def _circuit(scene: Scene) -> Pairs:
         tracker = scene.mppt.get(string.mppt or string.name)
         facts = _listed(
             ", ".join(string.cells[:4]) + ", …" * (len(string.cells) > 4),
-            string.bypass_every and f"a diode every {string.bypass_every} cells",
-            string.bypass and f"{len(string.bypass)} bypass diodes",
+            string.bypass_every and f"cells per bypass diode: {string.bypass_every}",
+            string.bypass and f"bypass diodes: {len(string.bypass)}",
             string.mppt and f"tracker {string.mppt}",
             tracker and tracker.window and "{:g} to {:g} V".format(*tracker.window),
             tracker and tracker.voltage and f"at {tracker.voltage:g} V",

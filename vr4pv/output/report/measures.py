@@ -58,7 +58,7 @@ def shade(cells: pd.DataFrame) -> Measure:
     unshaded = (cells["balance_horizontal_wh"] + cells["balance_orientation_wh"]).to_numpy()
     lost = -(cells["balance_beam_shade_wh"] + cells["balance_hidden_sky_wh"]).to_numpy()
     share = np.divide(lost, unshaded, out=np.zeros(len(cells)), where=unshaded > 0.0)
-    return Measure.of("Shade", "%", 100.0 * share.clip(0.0, 1.0), least=2.0)
+    return Measure.of("Shade", "%", 100.0 * np.abs(share.clip(0.0, 1.0)), least=2.0)
 
 
 def temperature(cells: pd.DataFrame) -> Measure:

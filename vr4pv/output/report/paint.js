@@ -34,8 +34,8 @@ class Frame {
     return out;
   }
 
-  // Finds what each pixel shows. A cell is drawn at least `dot` pixels wide; a frame of the sun's
-  // has no `dot`, and holds only what casts shadows.
+  // Finds what each pixel shows. A cell is drawn at least `dotSize` pixels wide; the sun's frame
+  // has a `dotSize` of 0, and holds only what casts shadows.
   draw(scene, layer, dotSize) {
     const pixels = this.width * this.height, {faces, looks} = scene;
     this.near = new Float32Array(pixels).fill(-1e30);
@@ -55,7 +55,9 @@ class Frame {
       if (!dotSize && cell.sensor) return;
       this.project(cell.corners, corners);
       this.project(cell.center, middle);
-      const grow = Math.max(1, dotSize / (cell.size * this.scale));
+      // Gaps that are finer than a pixel would show as speckle, so small cells close them.
+      const wide = cell.size * this.scale;
+      const grow = Math.max(wide < 40 ? 1 + Math.min(1 / wide, 0.1) : 1, dotSize / wide);
       const facing = dotSize ? dot(cell.normal, this.toEye) : 0;
       const lift = facing > 0 ? (scene.grain + 2 / this.scale) / Math.max(facing, 0.3) : 0;
       for (let i = 0; i < cell.corners.length; i++)
@@ -174,7 +176,7 @@ function paint(frame, scene, sunFrame, colors, gridStep) {
       if (rim && column && row && (parted(frame, normals, at, at - 1) ||
           parted(frame, normals, at, at - width))) dim += rim * (1 - dim);
       r *= 1 - dim, g *= 1 - 0.92 * dim, b *= 1 - 0.78 * dim;
-      if (veiled[at]) r = 0.8 * r + 32, g = 0.8 * g + 39, b = 0.8 * b + 46;
+      if (veiled[at] && what < FIRST_CELL) r = 0.8 * r + 32, g = 0.8 * g + 39, b = 0.8 * b + 46;
       out[4 * at] = r, out[4 * at + 1] = g, out[4 * at + 2] = b, out[4 * at + 3] = 255;
     }
   }

@@ -3,7 +3,7 @@
 
 const element = name => document.getElementById(`view-${name}`);
 const data = JSON.parse(element("data").textContent);
-const canvas = document.querySelector("#view canvas");
+const view = document.getElementById("view"), canvas = view.querySelector("canvas");
 
 async function unpack(text, Type) {
   const packed = new Blob([Uint8Array.from(atob(text), letter => letter.charCodeAt(0))]);
@@ -31,18 +31,20 @@ async function loadScene() {
     faces: await unpack(data.faces, Uint32Array),
     looks: await unpack(data.looks, Uint8Array),
   };
-  // The first picture holds the cells, and what carries them as far as it is near.
-  const subject = cells.flatMap(cell => cell.corners);
-  scene.reach = data.radius;
-  scene.faces.forEach((vertex, corner) => {
-    if (!(scene.looks[4 * Math.floor(corner / 3) + 3] & CARRIES)) return;
-    const [x, y, z] = scene.vertices.subarray(3 * vertex, 3 * vertex + 3);
-    const far = Math.hypot(x, y, z);
-    if (far > (cells.length > 2000 ? 1.3 : 3.2) * data.radius) return;
-    subject.push(x, y, Math.max(z, scene.ground));
-    scene.reach = Math.max(scene.reach, far);
-  });
-  return Object.assign(scene, {subject, normals: faceNormals(scene)});
+  return Object.assign(scene, subjectOf(scene), {normals: faceNormals(scene)});
+}
+
+// What the first picture holds: the cells, and what carries them, whole unless it dwarfs them.
+function subjectOf({cells, vertices, faces, looks, ground}) {
+  const carrying = new Set(faces.filter((_, i) => looks[4 * Math.floor(i / 3) + 3] & CARRIES));
+  const points = [...carrying].map(vertex => [...vertices.subarray(3 * vertex, 3 * vertex + 3)]);
+  const farthest = points.reduce((most, point) => Math.max(most, Math.hypot(...point)), 0);
+  const whole = farthest < (cells.length > 2000 ? 2 : 6) * data.radius;
+  const reach = whole ? Math.max(farthest, data.radius) : 1.5 * data.radius;
+  const near = points.filter(point => Math.hypot(...point) <= reach);
+  const subject = cells.flatMap(cell => cell.corners)
+    .concat(near.flatMap(([x, y, z]) => [x, y, Math.max(z, ground)]));
+  return {subject: Float32Array.from(subject), reach};
 }
 
 const scene = await loadScene();
@@ -57,7 +59,7 @@ function fitted(azimuth, elevation) {
       low[k] = Math.min(low[k], points[i + k]), high[k] = Math.max(high[k], points[i + k]);
   const target = plain.right.map((x, k) =>
     (x * (low[0] + high[0]) - plain.up[k] * (low[1] + high[1])) / 2);
-  const scale = Math.min(0.86 / (high[0] - low[0]), 0.9 * shape() / (high[1] - low[1]));
+  const scale = Math.min(0.84 / (high[0] - low[0]), 0.86 * shape() / (high[1] - low[1]));
   return {azimuth, elevation, target, scale};
 }
 
@@ -73,17 +75,17 @@ function firstView() {
     const {id, toEye} = frameOf(camera, 320).draw(scene, layer, 2);
     const seen = id.reduce((sum, what) => what < FIRST_CELL ? sum :
       sum + (dot(scene.cells[what - FIRST_CELL].normal, toEye) > 0 ? 1 : 0.1), 0);
-    return {camera, layer, seen};
+    return {camera, layer, seen: seen / camera.scale};
   }).reduce((one, other) => other.seen > 1.02 * one.seen ? other : one);
   const alone = best(CELLS);
   for (const layer of [EVERYTHING, CARRIERS]) {
-    const view = best(layer);
-    if (view.seen >= 0.4 * alone.seen) return view;
+    const found = best(layer);
+    if (found.seen >= 0.4 * alone.seen) return found;
   }
   return alone;
 }
 
-const first = firstView();
+const first = firstView(), dotSize = scene.cells.length < 100 ? 10 : 2.5;
 let camera = {...first.camera}, layer, measure, colors, sunFrame, shown, quick, fine;
 
 function roundLength(about) {
@@ -95,7 +97,7 @@ function roundLength(about) {
 function render(fineness) {
   const width = Math.round((canvas.clientWidth || 1000) * fineness);
   const step = roundLength(0.1 / camera.scale);
-  shown = frameOf(camera, width).draw(scene, layer, 3 * fineness);
+  shown = frameOf(camera, width).draw(scene, layer, dotSize * fineness);
   Object.assign(canvas, {width, height: shown.height});
   const pen = canvas.getContext("2d");
   pen.putImageData(paint(shown, scene, sunFrame, colors, step), 0, 0);
@@ -103,12 +105,18 @@ function render(fineness) {
   annotate(pen, fineness, step);
 }
 
+function settle() {
+  render(2);
+  view.classList.add("ready");
+}
+
 // A rough picture at once, and a fine one when the hand rests.
 function redraw() {
+  view.classList.remove("ready");
   cancelAnimationFrame(quick), clearTimeout(fine);
   quick = requestAnimationFrame(() => {
     render(0.75);
-    fine = setTimeout(render, 160, 2);
+    fine = setTimeout(settle, 160);
   });
 }
 
@@ -259,5 +267,4 @@ element("out").onclick = () => zoom(1 / 1.5);
 element("reset").onclick = () => { camera = {...first.camera}, redraw(); };
 addEventListener("resize", redraw);
 
-render(2);
-document.getElementById("view").classList.add("ready");
+settle();

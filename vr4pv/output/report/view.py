@@ -40,7 +40,7 @@ def view_card(result: Result, scenery: Scenery, marked: ArrayLike) -> str:
     moment = f"{brightest['time'].day} {brightest['time']:%B at %H:%M}"
     notes = ["Colours are for the whole period."]
     if any(thing.motion for thing in inputs.scene.objects):
-        notes.append(f"Things stand as they do on {moment}, the brightest step.")
+        notes.append(f"The scene is shown at its brightest step, {moment}.")
     elif carriers and data["sun"] is not None:
         notes.append(f"The shadows are those of {moment}, the brightest step.")
     here = files(__package__)

@@ -1,0 +1,97 @@
+"""The report in Chromium, with no WebGL."""
+
+import io
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.output.report import runs
+from tests.tracer.conftest import browser  # noqa: F401
+from vr4pv.output.report.measures import SCALE
+
+NO_WEBGL = """
+const real = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind === "2d" ? real.call(this, kind, ...rest) : null;
+};
+"""
+
+
+@contextmanager
+def opened(chromium, html, folder):
+    """The page, held to asking for nothing but its own file and to a silent console."""
+    file = folder / "report.html"
+    file.write_text(html, encoding="utf-8")
+    page = chromium.new_page(viewport={"width": 900, "height": 1200})
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
+    page.add_init_script(NO_WEBGL)
+    page.set_default_timeout(120_000)
+    page.goto(file.as_uri())
+    page.wait_for_selector("#view.ready")
+    yield page
+    page.close()
+    assert complaints == []
+    assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+
+
+@pytest.fixture(scope="module")
+def shed(browser, tmp_path_factory):  # noqa: F811
+    with opened(browser, runs.page_of(runs.everything()), tmp_path_factory.mktemp("shed")) as page:
+        yield page
+
+
+def spots_of(page, color):
+    """The pixels `[spot, 2]` of the 3D view that have a colour."""
+    picture = Image.open(io.BytesIO(page.locator("canvas").screenshot())).convert("RGB")
+    alike = np.abs(np.asarray(picture, int) - list(bytes.fromhex(color[1:]))).max(axis=2) <= 1
+    return np.argwhere(alike)[:, ::-1]
+
+
+def test_a_users_name_stays_text_in_tables_and_charts(shed):
+    assert shed.locator("main img").count() == 0
+    assert shed.locator(".legendtext", has_text=runs.NAME).count() == 1
+    assert shed.locator("td", has_text=runs.NAME).count() >= 2
+    assert shed.locator(".chart").count() == shed.locator(".chart:has(.main-svg)").count() == 5
+
+
+def test_the_darkest_colour_is_on_the_darkest_cell_and_pointing_gives_its_figures(shed):
+    darkest = runs.everything().cells.sort_values("irradiation_kwh_m2").iloc[0]
+    x, y = np.median(spots_of(shed, SCALE[0][1]), axis=0)
+    shed.locator("canvas").hover(position={"x": x, "y": y})
+    name, _, light, *_ = shed.locator("#view-tip > *").all_inner_texts()
+    assert name == darkest["cell"]
+    assert float(light.split()[0]) == pytest.approx(darkest["irradiation_kwh_m2"], abs=0.06)
+    shed.mouse.move(0, 0)
+
+
+def test_the_most_shaded_cell_turns_bright_when_the_colours_show_shade(shed):
+    darkest = np.median(spots_of(shed, SCALE[0][1]), axis=0)
+    shed.get_by_role("button", name="Shade").click()
+    shed.wait_for_selector("#view.ready")
+    assert np.median(spots_of(shed, SCALE[-1][1]), axis=0) == pytest.approx(darkest, abs=5)
+    shed.get_by_role("button", name="Irradiation").click()
+    shed.wait_for_selector("#view.ready")
+
+
+def test_zooming_by_half_again_shows_a_cell_larger_by_its_square(shed):
+    before = len(spots_of(shed, SCALE[-1][1]))
+    shed.get_by_role("button", name="Zoom out").click()
+    shed.wait_for_selector("#view.ready")
+    assert before / len(spots_of(shed, SCALE[-1][1])) == pytest.approx(2.25, rel=0.15)
+    shed.get_by_role("button", name="Reset").click()
+    shed.wait_for_selector("#view.ready")
+
+
+def test_the_report_prints_on_a_few_pages(shed):
+    assert 2 <= shed.pdf(format="A4").count(b"/Type /Page\n") <= 4
+
+
+def test_one_sensor_at_night_opens_too(browser, tmp_path):  # noqa: F811
+    html = runs.page_of(runs.sensors("2021-01-01T00:00", "2021-01-01T01:00"))
+    with opened(browser, html, tmp_path) as page:
+        assert len(spots_of(page, SCALE[0][1])) > 1000
