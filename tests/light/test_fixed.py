@@ -36,6 +36,12 @@ def test_each_cells_day_agrees_with_radiance(scene, limit):
     assert ours == pytest.approx(theirs, rel=limit)
 
 
+def test_a_white_courtyard_takes_more_than_six_bounces():
+    scene, sky = radiance.courtyard(reflectance=0.7), clear_day(step="3h", albedo=0.3)
+    converged = radiance.radiance_sums(*scene, sky, rays=64, bounces=25)
+    assert shine(*scene, sky).poa_global.sum(axis=0) == pytest.approx(converged, rel=0.03)
+
+
 def test_an_endless_wall_hides_half_the_sky():
     assert shine(endless_wall(), LEVEL, even_sky()).poa_global == pytest.approx(50.0, rel=0.01)
 

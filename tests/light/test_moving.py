@@ -21,6 +21,7 @@ from tests.light.test_fixed import NOTHING, ring_of_hills
 from vr4pv.arrays import take
 from vr4pv.geometry.frames import azimuth_elevation, move, pose, turn
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.light.options import Covers
 
 SKY = take(perez_day(), [2, 6, 11])
 CART = Surfaces.joined([box([-1, -2, 0.3], [1, 2, 1], 0.5), box([-0.6, -1, 1], [0.6, 0, 2], 0.7)])
@@ -63,9 +64,18 @@ def assert_follows(bodies, cells, body, poses, sky=SKY, limit=0.03, **settings):
     assert moving == pytest.approx(fixed, rel=limit, abs=20 * limit)
 
 
+def long_run_error(bodies, cells, body, poses, **settings):
+    """The relative error of three steps out of so many that each has the fewest paths."""
+    light, again = lighting(bodies, cells, SKY, body=body, **settings), np.arange(9000) % 3
+    light.foresee(take(SKY, again), take(poses, again))
+    return (
+        light.shine(SKY, poses).poa_global / frozen(bodies, cells, body, SKY, poses, **settings) - 1
+    )
+
+
 def test_a_pose_that_is_held_equals_the_fixed_run():
     poses = poses_of(DRIVE[[1, 1, 1]])
-    assert_follows([radiance.street()[0], CART], ON_CART, 1, poses, limit=0.005, effort=0.2)
+    assert_follows([radiance.street()[0], CART], ON_CART, 1, poses, limit=0.005, effort=0.1)
 
 
 @pytest.mark.parametrize(
@@ -128,20 +138,27 @@ def test_the_backs_of_tracker_rows_see_their_neighbours():
 
 @pytest.mark.parametrize(
     ("around", "typical", "worst"),
-    [(NOTHING, 0.005, 0.03), (radiance.street()[0], 0.02, 0.06)],
+    [(NOTHING, 0.005, 0.03), (radiance.street()[0], 0.015, 0.06)],
     ids=["open", "street"],
 )
 def test_a_long_run_follows_a_curved_body_from_a_few_probes(around, typical, worst):
     mesh = car_body(4000)
     bodies, cells = [around, Surfaces.of(mesh.vertices[mesh.faces], 0.3)], car_cells()
-    light = lighting(bodies, cells, SKY, body=1)
-    # Enough steps to leave each the fewest paths.
-    again = np.arange(9000) % 3
-    light.foresee(take(SKY, again), poses_of(DRIVE[again]))
-    moving = light.shine(SKY, poses_of(DRIVE)).poa_global
-    error = moving / frozen(bodies, cells, 1, SKY, poses_of(DRIVE)) - 1.0
+    error = long_run_error(bodies, cells, 1, poses_of(DRIVE))
     assert np.sqrt(np.mean(error**2)) < typical
     assert np.abs(error).max() < worst
+
+
+def test_a_long_run_of_bifacial_tracker_rows_is_right_on_average():
+    row = quad([-1, -8, 0], [2, 0, 0], [0, 16, 0], 0.05)
+    frames = [pose([x, 0, 1.5], roll=np.array([55.0, 8.0, -40.0])) for x in (-4, 0, 4)]
+    places = [(x, y, 0, 0, 0) for x in (-0.7, 0, 0.7) for y in np.linspace(-7.7, 7.7, 20)]
+    cells, ones = sensors(3 * places, size=0.5), np.ones(180)
+    covers = Covers(0.16 * ones, 0.0 * ones, 0.7 * ones)
+    body = np.repeat([1, 2, 3], 60)
+    error = long_run_error([NOTHING, row, row, row], cells, body, poses_of(*frames), covers=covers)
+    assert abs(error.mean()) < 0.005
+    assert np.sqrt(np.mean(error**2)) < 0.04
 
 
 def test_a_moving_run_does_not_depend_on_its_chunks():

@@ -7,6 +7,7 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.frames import unit
 from vr4pv.kernels import kernel
 from vr4pv.light.rays import Rays, chance, hemispheres, horizon_band, share
 from vr4pv.shadows.samples import sample_points
@@ -34,6 +35,25 @@ class Aim:
         textbook = (1.0 + normal[:, 2:] * [-1.0, 1.0]).ravel() / 2.0
         each = share(textbook, np.bincount(half, minlength=len(textbook)), 0.0)
         return self._spread(rays._replace(weight=each[half]), rows)
+
+    def shared(self, group: Indices, middle: Indices, count: int) -> Rays:
+        """`count` rays of weight 1 for each group of cells, one spiral shared out among them.
+
+        `group` is `[cell]`, and `middle[group]` one of its cells. The groups own the rays.
+        """
+        cells, counts = self.cells, np.full(len(middle), count)
+        rays = hemispheres(cells.center[middle], cells.normal[middle], counts, seed=0)
+        sizes = np.bincount(group)
+        turn = np.arange(len(rays.owner)) * (2**0.5 - 1) % 1.0
+        place = (np.cumsum(sizes) - sizes)[rays.owner] + (turn * sizes[rays.owner]).astype(int)
+        cell = np.argsort(group, kind="stable")[place]
+        # Half a turn about the bisector takes the middle's normal to the cell's own.
+        axis = unit(
+            cells.normal[middle[rays.owner]] + cells.normal[cell] + 1e-9 * cells.right[cell]
+        )
+        direction = 2 * np.sum(rays.direction * axis, axis=1, keepdims=True) * axis - rays.direction
+        own = Rays(cells.center[cell].astype(float), direction, rays.weight, cell)
+        return self._spread(own, slice(None))._replace(owner=rays.owner)
 
     def band(self, rows: slice, count: int) -> Rays:
         """Rays at the horizon band."""

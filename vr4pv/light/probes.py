@@ -1,4 +1,4 @@
-"""What the rest of the scene changes for a few of one body's cells.
+"""What the rest of the scene changes for each cluster of one body's cells: its probe.
 
 Each path is traced twice with the same seed: before, with the body alone, and after, in the whole
 scene. What does not touch a path leaves it as it was, and so adds no noise.
@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices
+from vr4pv.arrays import Array, Indices, take
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
 from vr4pv.kernels import kernel
 from vr4pv.light.aiming import Aim
 from vr4pv.light.bins import COARSE
+from vr4pv.light.clusters import Clusters
 from vr4pv.light.paths import DOME, GROUND_SEEN, SUN_REFLECTED, Moments, Paths, trace
 from vr4pv.light.rays import Rays, empty_rays, horizon_band, share, totals
 from vr4pv.light.stage import GROUND, Hits, Stage, misses
@@ -41,15 +42,23 @@ class Changes(NamedTuple):
 
 
 class Probes:
-    """Some cells of one body, with `count` paths from each."""
+    """A probe has `count` paths, which start from all the cells of its cluster."""
 
-    def __init__(self, setting: Setting, alone: Stage, body: int, cells: Cells, count: int) -> None:
+    def __init__(
+        self,
+        setting: Setting,
+        alone: Stage,
+        body: int,
+        cells: Cells,
+        clusters: Clusters,
+        count: int,
+    ) -> None:
         """`alone` holds the body in its own frame; for body 0 that includes the ground."""
         self._setting, self._alone, self._body, self._count = setting, alone, body, count
-        self._cells = replace(cells, center=cells.center + alone.lift * cells.normal)
+        lifted = replace(cells, center=cells.center + alone.lift * cells.normal)
+        self._cells = take(lifted, clusters.middle)
         aim = Aim.of(cells, setting.options.samples, alone.lift)
-        rays = aim.hemispheres(slice(0, len(cells)), np.full(len(cells), count), seed=0)
-        self._rays = rays._replace(weight=np.ones_like(rays.weight))
+        self._rays = rays = aim.shared(clusters.of_cell, clusters.middle, count)
         self._hits = hits = alone.first_hit(rays)
         # Ground that lies among the faces of body 0 is solved with them.
         grounded = (hits.distance < np.inf) & (hits.reflectance == GROUND) & bool(alone.bodies)

@@ -1,17 +1,17 @@
 """The cells of one body in a scene that moves.
 
 Their view with the body alone is solved once, and accurately. What the other bodies and the ground
-change in it is traced from a few of the cells, and spread over the rest: by kriging for the change
+change in it is traced for a few clusters of cells, and spread over them: by kriging for the change
 from place to place, and by each cell's own free view for the change with direction.
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
-from vr4pv.arrays import Array, Indices, Mask, take
+from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.poses import Poses
 from vr4pv.light.carried import CarriedView
+from vr4pv.light.clusters import Clusters
 from vr4pv.light.fixed import FixedView
 from vr4pv.light.paths import Moments
 from vr4pv.light.probes import AFTER, BEFORE, FREE, GAINED, KEPT, OWN, Changes, Probes
@@ -21,11 +21,14 @@ from vr4pv.sky.sky import Sky
 
 _OPEN_SHARE = 0.4
 """Of a step's paths, what a body needs that has only the ground around it."""
-_FEWEST_PATHS, _USUAL_PATHS, _MOST_PATHS = 96, 256, 8192
+_FEWEST_PATHS, _USUAL_PATHS, _MOST_PATHS = 96, 128, 8192
 """From each probe."""
 _AMPLE_PATHS = 1500
 """With this many, a probe needs no help from its neighbours."""
-_TOO_FEW_TO_BLEND, _MOST_PROBES = 16, 512
+_FEWEST_PROBES, _TOO_FEW_TO_BLEND, _MOST_PROBES = 8, 16, 512
+_NOISE_FAR, _NOISE_NEAR = 0.15, 0.002
+"""The variance of a probe of 256 paths, beside that between cells far apart. A street changes
+little across a car, so its probes are blended; a lid or the next tracker row changes much."""
 _DOUBT = 1e-4
 """A sum this small says nothing, and its ratio gives way to a broader one."""
 
@@ -50,34 +53,37 @@ class Riders:
         crowded = len(setting.bodies) > len(own) or (body > 0 and setting.horizon is not None)
         if crowded or (body and own):
             paths *= effort * part * (1.0 if crowded else _OPEN_SHARE)
-            fewest = len(cells) if len(cells) <= _TOO_FEW_TO_BLEND * part else max(4, 8 * part)
+            fewest = len(cells) if len(cells) <= _TOO_FEW_TO_BLEND * part else _FEWEST_PROBES
             count = int(min(max(paths / _USUAL_PATHS, fewest), _MOST_PROBES, len(cells)))
             each = int(np.clip(paths / count, _FEWEST_PATHS, _MOST_PATHS))
-            self._choose(cells, count, each)
-            self._probes = Probes(setting, stage, body, take(cells, self._chosen), each)
+            clusters = self._cluster(cells, count, each)
+            self._probes = Probes(setting, stage, body, cells, clusters, each)
         self._last: Changes | None = None
         self._traced = 0
 
-    def _choose(self, cells: Cells, count: int, paths: int) -> None:
-        """Pick the probes, and weigh them for each cell."""
+    def _cluster(self, cells: Cells, count: int, paths: int) -> Clusters:
+        """Group the cells, and weigh each group's probe for each cell."""
         carried = self._alone if isinstance(self._alone, CarriedView) else None
-        outlook = carried.outlook if carried else cells.normal * 2.0 / 3.0
-        extent = max(float(np.linalg.norm(np.ptp(cells.center, axis=0))), 0.05)
-        features = np.hstack([(cells.center - cells.center[0]) / extent, outlook])
         every = count == len(cells) and (paths >= _AMPLE_PATHS or count <= _TOO_FEW_TO_BLEND)
-        self._chosen: Indices = np.arange(count)
-        self._spread = single(np.eye(count))
-        if not every:
-            self._chosen, self._spread = kriging(features, count, 0.04 * (256 / paths) ** 1.5)
+        if every:
+            clusters = Clusters.each_alone(count)
+        else:
+            outlook = carried.outlook if carried else cells.normal * 2.0 / 3.0
+            near = any(each.index not in (0, self._body) for each in self._setting.bodies)
+            noise = (_NOISE_NEAR if near else _NOISE_FAR) * (256 / paths) ** 1.5
+            clusters = Clusters.alike(cells.center, outlook, count, noise)
+        self._to_probes, self._spread = clusters.mean, clusters.spread
         self._mean = np.maximum(self._spread, 0.0) + np.float32(0.0 if every else 0.1 / count)
         self._transfer = carried.transfer if carried and not every else None
 
+        # Light from other bodies comes through what the own body leaves free, or bounces off it.
         free = np.maximum(self._alone.openness, 0.1)
         hidden = np.maximum(1.0 - self._alone.openness, 1e-3)
-        self._spread_free = single(self._spread * free / free[self._chosen, None])
-        self._spread_own = single(self._mean * hidden / (hidden[self._chosen] @ self._mean))
+        self._spread_free = single(self._spread * free / (free @ clusters.mean)[:, None])
+        self._spread_own = single(self._mean * hidden / (hidden @ clusters.mean @ self._mean))
         if self._transfer is not None:
-            self._unspread = self._transfer - self._transfer[:, self._chosen] @ self._spread_free
+            self._unspread = self._transfer - self._transfer @ clusters.mean @ self._spread_free
+        return clusters
 
     def at(self, sky: Sky, poses: Poses, changed: Mask) -> View:
         """The view at these steps; those that are not `changed` share the last one's paths."""
@@ -118,7 +124,7 @@ class Riders:
             single(changes.sky[..., when]) @ self._transfer + _DOUBT for when in (AFTER, BEFORE)
         )
         pooled = after / before
-        local = single(changes.shares[..., 0] - pooled[:, self._chosen]) @ self._spread
+        local = single(changes.shares[..., 0] - pooled @ self._to_probes) @ self._spread
         return np.clip(pooled + local, 0.0, 1.0)
 
     def _reflected(self, sky: Sky, alone: Alone, changes: Changes, dome: Array) -> Array:
@@ -147,22 +153,3 @@ class Riders:
         if alone.by_band is not None:
             reflected += kept(2) * alone.by_band
         return reflected + kept(0) * sun_seen[:, None] * alone.by_sun + kept(1) * alone.by_sky
-
-
-def kriging(features: Array, count: int, noise: float) -> tuple[Indices, Array]:
-    """Pick probes among cells `[cell, feature]`, and weights `[probe, cell]` for their values.
-
-    Each probe is the cell farthest from those before it. The weights are those of ordinary kriging
-    with a Matérn kernel, and `noise` is a probe's variance as a share of the kernel's.
-    """
-    probes = [int(np.linalg.norm(features - features.mean(axis=0), axis=1).argmin())]
-    gap = np.full(len(features), np.inf)
-    while len(probes) < count:
-        gap = np.minimum(gap, np.linalg.norm(features - features[probes[-1]], axis=1))
-        probes.append(int(gap.argmax()))
-    distance = 3**0.5 * cdist(features[probes], features)
-    likeness = (1.0 + distance) * np.exp(-distance)
-    system = np.ones((count + 1, count + 1))
-    system[:-1, :-1], system[-1, -1] = likeness[:, probes] + noise * np.eye(count), 0.0
-    weights = np.linalg.solve(system, np.vstack([likeness, np.ones(len(features))]))[:-1]
-    return np.array(probes), weights.astype(np.float32)

@@ -1,0 +1,80 @@
+"""Groups of like cells, and how to spread a value found for each group over its cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from vr4pv.arrays import Array, Indices
+
+_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Every cluster has at least one cell."""
+
+    of_cell: Indices
+    """`[cell]`."""
+    middle: Indices
+    """`[cluster]`: the cell nearest to its mean."""
+    mean: Array
+    """`[cell, cluster]`: takes the cells' values to each cluster's mean."""
+    spread: Array
+    """`[cluster, cell]`: takes those means back to the cells."""
+
+    @classmethod
+    def each_alone(cls, cells: int) -> "Clusters":
+        """Each cell is a cluster, and keeps its own value."""
+        same = np.eye(cells, dtype=np.float32)
+        return cls(np.arange(cells), np.arange(cells), same, same)
+
+    @classmethod
+    def alike(cls, center: Array, outlook: Array, count: int, noise: float) -> "Clusters":
+        """Up to `count` clusters by k-means, of cells that are near and look the same way.
+
+        Values are spread by ordinary kriging with a Matérn kernel; `noise` is a value's variance as
+        a share of the kernel's.
+        """
+        features = np.hstack([_places(center), outlook])
+        of_cell = _k_means(features, count)
+        mean = _membership(of_cell)
+        means = mean.T @ features
+        distance = cdist(means, features)
+        middle = np.where(mean.T > 0.0, distance, np.inf).argmin(axis=1)
+
+        system = np.ones((len(means) + 1,) * 2)
+        system[:-1, :-1] = _likeness(cdist(means, means)) + noise * np.eye(len(means))
+        system[-1, -1] = 0.0
+        spread = np.linalg.solve(system, np.vstack([_likeness(distance), np.ones(len(features))]))
+        return cls(of_cell, middle, mean.astype(np.float32), spread[:-1].astype(np.float32))
+
+
+def _places(center: Array) -> Array:
+    """Positions along their principal axes. Across a long row counts nearly as along it does."""
+    offsets = center - center.mean(axis=0)
+    offsets = offsets @ np.linalg.eigh(offsets.T @ offsets)[1]
+    extent = np.ptp(offsets, axis=0)
+    return offsets / (extent + 0.2 * extent.max() + 0.02)
+
+
+def _likeness(distance: Array) -> Array:
+    return (1.0 + 3**0.5 * distance) * np.exp(-(3**0.5) * distance)
+
+
+def _membership(of_cell: Indices) -> Array:
+    belongs = of_cell[:, None] == np.arange(of_cell.max() + 1)
+    return belongs / belongs.sum(axis=0)
+
+
+def _k_means(features: Array, count: int) -> Indices:
+    """Lloyd's rounds, from seeds that each lie farthest from those before."""
+    seeds, gap = [0], np.full(len(features), np.inf)
+    while len(seeds) < count:
+        gap = np.minimum(gap, np.linalg.norm(features - features[seeds[-1]], axis=1))
+        seeds.append(int(gap.argmax()))
+    means = features[seeds]
+    for _ in range(_ROUNDS):
+        of_cell = np.unique(cdist(features, means).argmin(axis=1), return_inverse=True)[1]
+        means = _membership(of_cell).T @ features
+    return of_cell
