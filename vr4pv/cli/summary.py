@@ -32,6 +32,20 @@ def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Performance ratio", f"{summary['performance_ratio']:.1%}"
     if losses := _largest_losses(summary["balance_wh"]):
         yield "Largest losses", losses
+    yield from _supply_rows(summary)
+
+
+def _supply_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if "load_wh" in summary:
+        load, unmet = (quantity(summary[key], "Wh") for key in ("load_wh", "unmet_wh"))
+        short = f"{unmet} unmet; the longest outage is {significant(summary['longest_outage_h'])} h"
+        yield "Load", f"{load}, {short if summary['unmet_wh'] else 'all met'}"
+    if "lowest_state_of_charge" in summary:
+        lowest, final = (summary[f"{key}_state_of_charge"] for key in ("lowest", "final"))
+        yield "Battery", f"{lowest:.0%} at its lowest, {final:.0%} at the end"
+    if "range_km" in summary:
+        reach, way = (significant(summary[key]) for key in ("range_km", "distance_km"))
+        yield "Range", f"{reach} of {way} km" if summary["stranded_at"] else f"all {way} km"
 
 
 def _largest_losses(balance: dict[str, float]) -> str:

@@ -19,8 +19,8 @@ from vr4pv.shadows.sieve import sift
 from vr4pv.shadows.skyline import Skylines, may_be_shaded, skylines
 from vr4pv.threads import in_parallel
 
-_SKYLINE_STEPS = 24
-"""Skylines cost about as much as testing this many steps, so shorter runs go without."""
+_SKYLINE_RAYS = 2048
+"""A cell's skyline costs about as much as this many rays, so shorter runs go without."""
 _STEPS_A_THREAD = 8
 
 
@@ -111,7 +111,7 @@ class _Riders:
 
     def _bounded(self, where: Mask, sun: Array) -> Suspect:
         """The cells' own body, narrowed by their skylines."""
-        if self._steps_seen < _SKYLINE_STEPS:
+        if self._steps_seen * self._samples < _SKYLINE_RAYS:
             return Suspect(self._own, where)
         bounds, clear = self._skylines, np.zeros(where.shape, np.float32)
 
