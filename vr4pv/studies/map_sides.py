@@ -14,7 +14,9 @@ from vr4pv.shadows.interface import RayCaster
 _FIRST_RAYS, _MORE_RAYS = 16, 96
 _STEEP = 0.5
 """The sine of the slope of a normal under which both sides of a sheet may be mapped."""
-_SOFFIT = -0.7
+_SOME = 0.1
+"""A share of the view that is more than a glimpse through a crack."""
+_FAR = 1e4
 _WALKERS, _LEGS = 48, 12
 
 
@@ -31,18 +33,18 @@ class Surroundings:
     def outer_sides(self, points: Array, normal: Array) -> Mask:
         """`[2, point]` for `points[2, point, 3]`, just off the front and the back of a surface.
 
-        A side is exposed if it sees the sky past all faces, glass too, or looks down on open
-        ground. Of a bare sheet the side with more sky counts; if it is steep, both do.
+        A side is exposed if it sees the sky past all faces, glass too, or ground that lies
+        under the sky. Of a bare sheet the side with more sky counts; if it is steep, both do.
         """
         normals = np.stack([normal, -normal])
         rise = self._height(normals)
         free = self._height(points) > self.ground
         sky, below = self._view(points, normals, free, _FIRST_RAYS)
-        unsure = free & ~sky.any(axis=0)
+        unsure = free & ~(sky.any(axis=0) | (below > _SOME).any(axis=0))
         sky += self._view(points, normals, unsure, _MORE_RAYS)[0]
-        score = sky + 1e-3 * ((rise < _SOFFIT) & (below >= 0.25)) + 1e-6 * rise * (sky > 0.0)
+        score = sky + 1e-3 * below * (below > _SOME) + 1e-6 * rise * (sky > 0.0)
         best = (score > 0.0) & (np.arange(2)[:, None] == score.argmax(axis=0))
-        return best | ((np.abs(rise) < _STEEP) & (sky > 0.1))
+        return best | ((np.abs(rise) < _STEEP) & (sky + below > 2 * _SOME))
 
     def daylit_sides(self, points: Array, normal: Array) -> Mask:
         """As `outer_sides`, for every side from which a walk through air and glass gets out."""
@@ -60,9 +62,8 @@ class Surroundings:
             if not len(owner):
                 break
             face, distance = self.caster.first_hit(origin, direction)
-            fall = np.maximum(-self._height(direction), 1e-300)
-            to_ground = np.maximum(self._height(origin) - self.ground, 0.0) / fall
-            reached[owner[(face < 0) & (fall <= 1e-300)]] = True
+            to_ground = self._to_ground(origin, direction)
+            reached[owner[(face < 0) & (to_ground == np.inf)]] = True
             clear = (face >= 0) & (distance < to_ground) & (self.surfaces.transmittance[face] > 0)
             going = ~reached[owner]
             origin, direction, owner, clear = (a[going] for a in (origin, direction, owner, clear))
@@ -72,17 +73,29 @@ class Surroundings:
             direction = np.where(clear[:, None], direction, unit(random.normal(size=origin.shape)))
 
     def _view(self, points: Array, normals: Array, which: Mask, count: int) -> Array:
-        """`[2, side, point]`: the shares of rays that get away upwards, and downwards."""
+        """`[2, side, point]`: the shares of rays that reach the sky, and ground under the sky."""
         points, normals = points[which], normals[which]
         counts, away = np.full(len(points), count), np.zeros((len(points), 2))
         for rows in batches(counts):
-            rays = hemispheres(points[rows], normals[rows], counts[rows], rows.start)
-            missed = self.caster.first_hit(rays.origin, rays.direction)[0] < 0
-            half = 2 * rays.owner + (self._height(rays.direction) <= 0.0)
-            away[rows] = np.bincount(half, missed, away[rows].size).reshape(-1, 2) / count
+            origin, direction, _, owner = hemispheres(
+                points[rows], normals[rows], counts[rows], rows.start
+            )
+            free = self.caster.first_hit(origin, direction)[0] < 0
+            to_ground = self._to_ground(origin, direction)
+            # The inside of a house with no floor sees the ground too.
+            if (down := np.flatnonzero(free & (to_ground < _FAR))).size:
+                landed = origin[down] + 0.999 * to_ground[down, None] * direction[down]
+                free[down] = self.caster.first_hit(landed, np.tile(self.up, (len(down), 1)))[0] < 0
+            half = 2 * owner + (to_ground < np.inf)
+            away[rows] = np.bincount(half, free, away[rows].size).reshape(-1, 2) / count
         shares = np.zeros((2, *which.shape))
         shares[:, which] = away.T
         return shares
+
+    def _to_ground(self, origin: Array, direction: Array) -> Array:
+        """`[ray]` [m]; infinite for rays that rise."""
+        fall, height = -self._height(direction), np.maximum(self._height(origin) - self.ground, 0.0)
+        return np.where(fall > 0.0, height / np.maximum(fall, 1e-12), np.inf)
 
     def _height(self, vectors: Array) -> Array:
         return np.einsum("...k,k->...", vectors, self.up)
