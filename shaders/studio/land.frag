@@ -8,7 +8,7 @@ in vec4 mist;
 
 out vec4 pixel;
 
-const vec3 LAND = vec3(0.50, 0.52, 0.47);
+const vec3 LAND = vec3(0.44, 0.47, 0.42);
 
 void main() {
     vec2 squares = metres / spacing + phase, width = fwidth(squares) * scale;

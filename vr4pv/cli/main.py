@@ -9,7 +9,19 @@ import typer
 
 from vr4pv.errors import InputError
 
-COMMANDS = ("demo", "run", "render", "inspect", "new", "site", "trace", "map", "sweep", "benchmark")
+COMMANDS = (
+    "demo",
+    "run",
+    "view",
+    "render",
+    "inspect",
+    "new",
+    "site",
+    "trace",
+    "map",
+    "sweep",
+    "benchmark",
+)
 """Each is a module of this package with a function of the same name."""
 
 

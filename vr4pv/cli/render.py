@@ -41,21 +41,26 @@ def render(
     ] = False,
 ) -> None:
     """Draw a scene as the studio shows it, with no screen: a picture, or a day as a film."""
-    if not (sides := re.fullmatch(r"(\d{1,9})\s*[x×]\s*(\d{1,9})", size.lower())):
-        raise InputError(f"'{size}' is not a size", "Write it as 1280x720", "--size")
-    moment = _moment(time) if time else None
+    pixels, moment = parse_size(size), _moment(time) if time else None
 
     from vr4pv.cli.terminal import print_warnings, progress_bar
     from vr4pv.studio import pictures
     from vr4pv.studio.editing.opening import open_document
 
-    pixels = int(sides[1]), int(sides[2])
     framing = pictures.Framing(pixels, view, azimuth, elevation, zoom, sun_path, wiring, tiles)
     loaded = open_document(scene).scene
     with progress_bar("Drawing") as progress:
         warnings = pictures.render(loaded, out, moment, framing, color, frames, progress)
     print_warnings(warnings)
     print(f"Wrote {out}")
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    sides = re.fullmatch(r"(\d{3,4})\s*[x×]\s*(\d{3,4})", text.lower())
+    if not sides or not all(160 <= int(side) <= 4096 for side in sides.groups()):
+        mend = "Write it as 1280x720, with sides from 160 to 4096"
+        raise InputError(f"'{text}' is not a size", mend, "--size")
+    return int(sides[1]), int(sides[2])
 
 
 def _moment(text: str) -> datetime:

@@ -1,8 +1,8 @@
 """The numbers of one day, from the one pipeline."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,7 @@ class Day:
     """Each `[step // stride, cell]`."""
     stride: int
     warnings: tuple[str, ...]
+    _limits: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @cached_property
     def energy(self) -> float:
@@ -53,6 +54,10 @@ class Day:
         step = max(int(np.searchsorted(starts, seconds, "right")) - 1, 0)
         return step - step % self.stride
 
+    def same_time(self, time: datetime) -> float:
+        """That time of day on this date, in Unix seconds."""
+        return self.scenery.almanac.seconds(datetime.combine(self.date, time.time()))
+
     def cells(self, name: str, seconds: float) -> Array:
         """`[cell]`: a column of `cell_steps.csv`."""
         return self.cell_steps[name][self.step(seconds) // self.stride]
@@ -65,6 +70,16 @@ class Day:
         """A string's voltage [V] and current [A]."""
         state = (self.cells(name, seconds) for name in ("effective_irradiance", "temp_cell"))
         return self.scenery.simulation.plant.curve(string, *state)
+
+    def curve_limits(self, string: str) -> tuple[float, float]:
+        """A voltage and a current that hold a string's curve all day."""
+        if string not in self._limits:
+            light, temp = self.cell_steps["effective_irradiance"], self.cell_steps["temp_cell"]
+            most = np.full(light.shape[1], max(light.max(), 1.0))
+            plant = self.scenery.simulation.plant
+            voltage, current = plant.curve(string, most, np.full_like(most, temp.min()))
+            self._limits[string] = 0.93 * float(voltage.max()), 1.1 * float(current.max())
+        return self._limits[string]
 
     def clearness(self, seconds: float) -> float:
         """For the look of the sky: 0 when overcast, 1 when the beam is strong for its height."""

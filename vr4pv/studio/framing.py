@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vr4pv.arrays import Array, Indices
-from vr4pv.geometry.frames import move, turn
+from vr4pv.geometry.frames import attitude, move, turn
 from vr4pv.simulation.assembly import NO_OBJECT
 from vr4pv.studio.camera import Camera, point
 from vr4pv.studio.picking import centers, unhidden
@@ -68,8 +68,7 @@ class Subject:
         """Under its middle: on the ground, or on what it stands on."""
         middle = self.middle(moment)
         base = middle[2] - np.ptp(self.corners[:, 2]) / 2
-        standing = base - moment.ground > 0.25 * self.radius
-        return np.array([*middle[:2], base if standing else moment.ground])
+        return np.array([*middle[:2], max(base, moment.ground)])
 
 
 def first_view(scenery: Scenery, moment: Moment, subject: Subject, aspect: float) -> Camera:
@@ -77,16 +76,23 @@ def first_view(scenery: Scenery, moment: Moment, subject: Subject, aspect: float
     fit = 1.0 / math.tan(math.radians(Camera.fov / 2)) / min(aspect, 1.0)
     target = point(subject.middle(moment) - [0.0, 0.0, 0.12 * np.ptp(subject.corners[:, 2])])
     sunny = 180.0 if scenery.observer.latitude >= 0.0 else 0.0
+    heading = float(attitude(moment.world_from_object[subject.object])[0])
+    width, length, height = np.ptp(subject.corners, axis=0)
+    # From a corner, a little more of the longer side is seen. What is flat is seen from higher up.
+    aside = 55.0 if length > width else 32.0
+    azimuths = heading + np.array([aside, -aside, 180.0 + aside, 180.0 - aside])
+    azimuths = azimuths[np.argsort(-np.cos(np.radians(azimuths - sunny)))] % 360.0
+    elevations = (HEIGHT, 33.0, 55.0)[int(height < 0.15 * max(width, length)) :]
     tries = [
-        Camera(target, (sunny + aside) % 360.0, elevation, 0.9 * subject.radius * fit)
-        for elevation in (HEIGHT, 35.0, 55.0)
-        for aside in (25, -25, 60, -60, 100, -100, 145, -145)
+        Camera(target, float(azimuth), elevation, 0.92 * subject.radius * fit)
+        for elevation in elevations
+        for azimuth in azimuths
     ]
     if not (count := len(scenery.cells)):
         return tries[0]
     cells = np.linspace(0, count - 1, min(count, _TRIED)).astype(int)
     scores = [_share_seen(scenery, moment, camera, cells) for camera in tries]
-    return next(c for c, score in zip(tries, scores, strict=True) if score >= 0.85 * max(scores))
+    return next(c for c, score in zip(tries, scores, strict=True) if score >= 0.75 * max(scores))
 
 
 def _share_seen(scenery: Scenery, moment: Moment, camera: Camera, cells: Indices) -> float:

@@ -1,17 +1,13 @@
 """An object's triangles, packed for drawing. This is the slow part, and needs no OpenGL."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.geometry.cleaning import point_keys
-from vr4pv.geometry.frames import unit
-from vr4pv.geometry.index import CREASE
-from vr4pv.geometry.mesh import Mesh, Pixels
-from vr4pv.kernels import kernel
+from vr4pv.geometry.mesh import Pixels
+from vr4pv.geometry.normals import corner_normals
 from vr4pv.scene.objects import Object
 from vr4pv.simulation.optics import face_optics
 from vr4pv.simulation.shapes import Shape
@@ -21,9 +17,6 @@ CASTER = np.dtype([("position", "f4", 3), ("passed", "f4")])
 
 _BATCH = 60_000
 """Faces that are drawn, or skipped as out of sight, together."""
-_MOST_SMOOTHED = 1_500_000
-_MOST_AROUND = 96
-"""Faces at one point; the hub of a larger fan is drawn flat."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,40 +103,6 @@ def packed(triangles: Array, layout: np.dtype) -> tuple[np.ndarray, Array, Array
     vertices = np.zeros(len(corners), layout)
     vertices["position"] = corners - (low + high) / 2
     return vertices, (low + high) / 2, (high - low) / 2
-
-
-def corner_normals(mesh: Mesh, triangles: Array) -> np.ndarray:
-    """`[face, corner, 3]`, 127 long, on the side of each face's winding: smooth but at creases."""
-    twice = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    flat = unit(twice)
-    normals = np.repeat(np.rint(127.0 * flat).astype(np.int8)[:, None], 3, axis=1)
-    if len(flat) <= _MOST_SMOOTHED:
-        keys = point_keys(mesh.vertices)[mesh.faces].ravel()
-        order = np.argsort(keys)
-        starts = np.flatnonzero(np.r_[True, keys[order[1:]] != keys[order[:-1]], True])
-        _smooth(flat, np.linalg.norm(twice, axis=1), order, starts, normals.reshape(-1, 3))
-    return normals
-
-
-@kernel
-def _smooth(flat: Array, area: Array, order: Indices, starts: Indices, normals: np.ndarray) -> None:
-    for point in range(len(starts) - 1):
-        corners = order[starts[point] : starts[point + 1]]
-        if len(corners) > _MOST_AROUND:
-            continue
-        for corner in corners:
-            own = flat[corner // 3]
-            x = y = z = 0.0
-            for other in corners:
-                near = flat[other // 3]
-                cosine = own[0] * near[0] + own[1] * near[1] + own[2] * near[2]
-                if abs(cosine) > math.cos(CREASE):
-                    weight = math.copysign(area[other // 3], cosine)
-                    x, y, z = x + weight * near[0], y + weight * near[1], z + weight * near[2]
-            scale = 127.0 / max(math.sqrt(x * x + y * y + z * z), 1e-300)
-            normals[corner, 0] = round(scale * x)
-            normals[corner, 1] = round(scale * y)
-            normals[corner, 2] = round(scale * z)
 
 
 def _grouped(triangles: Array, kinds: Indices) -> Iterator[Indices]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,17 +41,22 @@ class Paint:
     shadowed: bool = False
     """Whether the moment's shadows are drawn over the colours."""
 
-    def ticks(self) -> Array:
-        """Round values, from the scale's one end to its other."""
+    @cached_property
+    def ends(self) -> tuple[float, float]:
         known = self.values[np.isfinite(self.values)]
         low, high = self.limits or ((known.min(), known.max()) if len(known) else (0.0, 1.0))
-        step = round_up(max(high - low, 1e-3 * abs(high), 1e-9) / 6.0)
-        first = math.floor(low / step + 1e-6)
-        return step * np.arange(first, max(math.ceil(high / step - 1e-6), first + 1) + 1)
+        margin = max(1e-3 * abs(high) - (high - low), 1e-9 * (high == low), 0.0)
+        return float(low - margin), float(high + margin)
+
+    def ticks(self) -> Array:
+        """Round values on the scale."""
+        low, high = self.ends
+        step = round_up((high - low) / 5.6)
+        return step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
 
     def colors(self) -> Pixels:
         """RGB `[value, 3]`."""
-        low, high = self.ticks()[[0, -1]]
+        low, high = self.ends
         colors = scale_colors(np.nan_to_num((self.values - low) / (high - low)))
         colors[np.isnan(self.values)] = NO_VALUE
         return colors

@@ -42,18 +42,16 @@ def surface_at(
     return min(hits, key=lambda hit: hit.distance, default=None)
 
 
-def patch_at(
-    scenery: Scenery, moment: Moment, origin: Array, ray: Array
-) -> tuple[int, float] | None:
-    """The cell that is seen along a ray, and its distance [m]."""
-    patches = scenery.patches
-    if not len(patches.owner):
-        return None
-    object_from_world = inverse(moment.world_from_object)
-    start = move(object_from_world, origin)[patches.carrier]
-    along = turn(object_from_world, ray)[patches.carrier]
+def cell_at(scenery: Scenery, moment: Moment, origin: Array, ray: Array) -> int | None:
+    """The cell that is seen along a ray."""
+    patches, object_from_world = scenery.patches, inverse(moment.world_from_object)
+    starts, rays = move(object_from_world, origin), turn(object_from_world, ray)
+    aside = np.cross(scenery.cells.center - starts[scenery.carrier], rays[scenery.carrier])
+    reach = np.array([(outline**2).sum(axis=1).max() for outline in scenery.cells.outlines])
+    near = np.flatnonzero((_dot(aside, aside) <= reach[scenery.cells.shape])[patches.owner])
+    start, along = starts[patches.carrier[near]], rays[patches.carrier[near]]
     # Möller and Trumbore (1997), Journal of Graphics Tools 2(1).
-    a, b, c = patches.triangles.swapaxes(0, 1)
+    a, b, c = patches.triangles[near].swapaxes(0, 1)
     across, turned = np.cross(along, c - a), np.cross(start - a, b - a)
     area = _dot(b - a, across)
     area[np.abs(area) < 1e-30] = np.nan
@@ -65,7 +63,7 @@ def patch_at(
     face = faces[distance[faces].argmin()]
     if not unhidden(scenery, moment, origin, (origin + distance[face] * ray)[None])[0]:
         return None
-    return int(patches.owner[face]), float(distance[face])
+    return int(patches.owner[near[face]])
 
 
 def unhidden(scenery: Scenery, moment: Moment, eyes: Array, points: Array) -> Mask:

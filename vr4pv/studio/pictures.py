@@ -34,7 +34,6 @@ from vr4pv.studio.viewpoint import MODES, Viewpoint
 _FINE = 2
 """Pixels are drawn at this many to a side, and averaged."""
 _PLOT_HEIGHT = 84
-_SIDES = (160, 4096)
 
 
 @dataclass(frozen=True)
@@ -100,9 +99,6 @@ def _check(framing: Framing, color: str | Paint) -> None:
     for noun, name, known in (("colouring", color, COLORINGS), ("view", framing.view, MODES)):
         if isinstance(name, str) and name not in known:
             raise InputError(f"there is no {noun} '{name}'", suggest(name, known))
-    if min(framing.size) < _SIDES[0] or max(framing.size) > _SIDES[1]:
-        cause = "a picture cannot be {} × {} pixels".format(*framing.size)
-        raise InputError(cause, "Give sides from {} to {}".format(*_SIDES))
 
 
 def _seconds(scenery: Scenery, time: datetime) -> float:

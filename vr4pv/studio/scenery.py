@@ -73,9 +73,7 @@ class Scenery:
         )
         self._or_without(lambda: self.simulation.horizon, horizon=None)
         self._or_without(lambda: self.simulation.assembly, cells=[], strings=[], mppt={})
-        self._or_without(
-            lambda: self.simulation.plant, strings=[], mppt={}, inverter=None, load=None
-        )
+        self._or_without(self._wire, strings=[], mppt={}, inverter=None, load=None)
         self.rig, self.assembly = self.simulation.rig, self.simulation.assembly
         self.horizon, self.cells = self.simulation.horizon, self.assembly.cells
         self.carrier = self.assembly.carrier
@@ -154,6 +152,11 @@ class Scenery:
         return owner
 
     @cached_property
+    def index_of(self) -> dict[str, int]:
+        """Each cell's place on the cell axis, by its name."""
+        return {name: index for index, name in enumerate(self.assembly.names)}
+
+    @cached_property
     def group_of(self) -> Indices:
         """`[cell]`."""
         return np.repeat(np.arange(len(self.assembly.counts)), self.assembly.counts)
@@ -189,6 +192,10 @@ class Scenery:
             (inputs, scene.physics, rig.locate and rig),
             lambda: self.during(*span, "1h", Memo()).climate.observer,
         )
+
+    def _wire(self) -> object:
+        scene = self.simulation.scene
+        return self.simulation.plant if scene.cells else Harness(scene, (), ())
 
     def _or_without(self, build: Callable[[], object], **instead: Any) -> None:
         try:

@@ -6,6 +6,7 @@ import numpy as np
 
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import attitude, direction, inverse, move, pose
+from vr4pv.simulation.assembly import NO_OBJECT
 from vr4pv.studio.camera import Camera, point
 from vr4pv.studio.framing import HEIGHT, Subject, first_view
 from vr4pv.studio.picking import surface_at
@@ -29,6 +30,15 @@ class Viewpoint:
             self.ridden = int(movers[0])
         elif len(movers) and self._travels(scenery, moment):
             self.choose("ride", scenery, moment)
+
+    def suits(self, before: Scenery, after: Scenery) -> bool:
+        """Whether it still serves after an edit: its objects are there, and of the same size."""
+        if not before.shapes or len(after.shapes) < len(before.shapes):
+            return before.shapes == after.shapes
+        index = self.subject.object
+        pairs = list(zip(before.shapes, after.shapes, strict=False))
+        watched = pairs if index == NO_OBJECT else [pairs[index]]
+        return all(np.array_equal(old.mesh.bounds, new.mesh.bounds) for old, new in watched)
 
     def camera(self, scenery: Scenery, moment: Moment) -> Camera:
         camera = _moved(self._kept, self._frame(moment))

@@ -55,6 +55,11 @@ def has_gpu() -> bool:
     return found is not None and found.hardware
 
 
+def is_software(name: str) -> bool:
+    """Whether a renderer of this name draws on the CPU."""
+    return bool(_SOFTWARE.search(name))
+
+
 def on_gl_thread(work: "Callable[[moderngl.Context], T]") -> T:
     """The result of `work(context)`, which must not itself call this function."""
     with _STARTING:
@@ -101,7 +106,7 @@ def _try(device: int) -> Renderer | str:
         return str(error)
     if child.returncode == 0 and child.stdout.strip():
         name = child.stdout.strip().splitlines()[-1]
-        return Renderer(name, not _SOFTWARE.search(name), device)
+        return Renderer(name, not is_software(name), device)
     if child.returncode == 1 and child.stderr.strip():
         return child.stderr.strip().splitlines()[-1].removeprefix("Exception: ")
     return "the driver crashes"

@@ -32,8 +32,8 @@ def legend(pen: Pen, paint: Paint) -> None:
         corners = pen.at((left, y + 28)), pen.at((right, y + 37))
         pen.list.add_rect_filled_multi_color(*corners, a, b, b, a)
     ticks = paint.ticks()
-    every = 2 if max(len(f"{tick:g}") for tick in ticks) * len(ticks) > 30 else 1
-    for tick, place in list(zip(ticks, np.linspace(x, x + bar, len(ticks)), strict=True))[::every]:
+    for tick in ticks[:: 2 if max(len(f"{tick:g}") for tick in ticks) * len(ticks) > 26 else 1]:
+        place = np.interp(tick, paint.ends, (x, x + bar))
         pen.text((place, y + 42), f"{tick + 0.0:g}", theme.SOFT, theme.TINY, (0.5, 0))
 
 
@@ -49,12 +49,11 @@ def compass_and_scale(pen: Pen, sight: Sight) -> None:
         color = theme.TEXT if letter == "N" else theme.SOFT
         pen.text(middle + 22 * way, letter, color, theme.TINY, (0.5, 0.5), letter == "N")
     metres = round_up(50 * sight.metres_per_pixel)
-    right, y = middle[0] - 48, pen.height - MARGIN - 8
+    right, y = middle[0] - 50, pen.height - MARGIN - 8
     left = right - metres / sight.metres_per_pixel
-    bar = np.round([(left, y - 5), (left, y), (right, y), (right, y - 5)])
-    pen.line(bar, (*theme.DESK, 70), 3.5)
-    pen.line(bar, theme.WHITE, 1.5)
-    pen.text(((left + right) / 2, y - 5), length(metres), theme.WHITE, anchor=(0.5, 1), halo=True)
+    pen.box((left - 10, y - 22), (right - left + 20, 30), theme.CARD)
+    pen.line(np.round([(left, y - 5), (left, y), (right, y), (right, y - 5)]) + 0.5, theme.SOFT)
+    pen.text(((left + right) / 2, y - 3), length(metres), size=theme.TINY, anchor=(0.5, 1))
 
 
 def length(metres: float) -> str:
@@ -70,16 +69,18 @@ def sun_marks(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, dome: Do
     places = _seen(pen, scenery, moment, sight, dome.at(np.concatenate([sides, dome.path[hours]])))
     for letter, place in zip("NESW", places, strict=False):
         if place is not None:
-            pen.text(place, letter, theme.WHITE, theme.BODY, (0.5, 0.5), True, True)
+            pen.dot(place, 9.5, (*theme.DESK, 130))
+            pen.text(place, letter, theme.WHITE, theme.SMALL, (0.5, 0.5), True)
     for row, place in zip(hours, places[4:], strict=True):
         if place is not None:
-            pen.dot(place, 3.0, theme.SUN)
-            hour = str(scenery.almanac.clock(dome.seconds[row]).hour)
-            pen.text(place - [0, 6], hour, theme.WHITE, theme.TINY, (0.5, 1), halo=True)
+            hour = scenery.almanac.clock(dome.seconds[row]).hour
+            pen.dot(place, 2.8 if hour % 3 else 9.0, theme.SUN)
+            if not hour % 3:
+                pen.text(place, str(hour), theme.DESK, theme.TINY, (0.5, 0.5), True)
     if moment.elevation > -0.6 and pen.holds(place := sight.pixels(dome.at(moment.sun))):
-        for radius, alpha in ((17, 45), (13, 90), (9.5, 255)):
+        for radius, alpha in ((22, 40), (16, 80), (11.5, 255)):
             pen.dot(place, radius, (*theme.SUN, alpha))
-        pen.dot(place, 7, (255, 232, 160))
+        pen.dot(place, 9, (255, 240, 185))
 
 
 def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, index: int) -> None:

@@ -34,14 +34,11 @@ class Pen:
         size: float = theme.SMALL,
         anchor: tuple[float, float] = (0.0, 0.0),
         bold: bool = False,
-        halo: bool = False,
     ) -> float:
         """With the point `anchor` of its box, from 0 to 1, at `place`. It gives its width."""
         width = text_width(text, size, bold)
         corner = self.at((place[0] - anchor[0] * width, place[1] - anchor[1] * size))
         x, y, font = round(corner.x), round(corner.y), theme.font(bold)
-        for dx, dy in ((-1, 0), (1, 0), (0, -1), (0, 1)) if halo else ():
-            self.list.add_text(font, size, (x + dx, y + dy), packed(theme.DESK, 70), text)
         self.list.add_text(font, size, (x, y), packed(color), text)
         return width
 

@@ -41,12 +41,25 @@ def value_axis(axis: int, greatest: float, unit: str, ticks: int = 2) -> None:
     implot.setup_axis_ticks(axis, values.tolist(), labels)
 
 
-def curve(x: Array, y: Array, color: theme.Color, width: float = 1.6, fill: float = 0.0) -> None:
+def curve(x: Array, y: Array, color: theme.Color, width: float = 1.6, fill: int = 0) -> None:
     x, y = (np.ascontiguousarray(values, dtype=float) for values in (x, y))
     tint = theme.vector(color)
     if fill:
-        implot.plot_shaded("##", x, y, 0.0, implot.Spec(fill_color=tint, fill_alpha=fill))
+        implot.plot_shaded(
+            "##", x, y, 0.0, implot.Spec(fill_color=theme.vector((*color[:3], fill)))
+        )
     implot.plot_line("##", x, y, implot.Spec(line_color=tint, line_weight=width))
+
+
+def bars(labels: list[str], values: Array, unit: str) -> None:
+    across, room = implot.ImAxis_.x1, max(30 // (max(map(len, labels)) + 1), 1)
+    every = -(-len(labels) // room)
+    implot.setup_axis(across, None, implot.AxisFlags_.no_grid_lines)
+    implot.setup_axis_limits(across, -0.6, len(labels) - 0.4, imgui.Cond_.always)
+    implot.setup_axis_ticks(across, list(range(0, len(labels), every)), labels[::every])
+    value_axis(implot.ImAxis_.y1, float(values.max()), unit)
+    spec = implot.Spec(fill_color=theme.vector(theme.SUN), line_weight=0.0, fill_alpha=1.0)
+    implot.plot_bars("##", np.ascontiguousarray(values, dtype=float), 0.7, 0.0, spec)
 
 
 def plot_pen() -> Pen:
@@ -70,6 +83,7 @@ def power_plot(
         apart = next((s for s in _TICK_SECONDS if length / s < size[0] / 55), _TICK_SECONDS[-1])
         midnight = almanac.midnights(almanac.clock(start + length / 2).date())[0] - start
         ticks = np.arange(midnight % apart, length + 1, apart)
+        ticks = ticks[ticks < length * (1.0 - 16.0 / size[0])]
         style = "%H:%M" if apart >= 60 else "%H:%M:%S"
         labels = [almanac.clock(start + tick).strftime(style) for tick in ticks]
         implot.setup_axis_limits(implot.ImAxis_.x1, 0.0, length, imgui.Cond_.always)
@@ -85,7 +99,7 @@ def power_plot(
         if day is not None:
             rows = np.s_[:: -(-len(day.climate.seconds) // _MOST_POINTS)]
             power = day.tally.series["power_w"]
-            curve(day.climate.seconds[rows] - start, power[rows], theme.SUN, fill=0.18)
+            curve(day.climate.seconds[rows] - start, power[rows], theme.SUN, fill=48)
         pen = plot_pen()
         x = pen.width * min(max((seconds - start) / length, 0.0), 1.0)
         pen.line([(x, 0), (x, pen.height)], theme.TEXT, 1.5)

@@ -1,0 +1,42 @@
+"""`vr4pv view`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vr4pv.cli.render import parse_size
+from vr4pv.errors import InputError
+
+_MENDS = {
+    "a screen": "Run it on a desktop, or over `ssh -X`",
+    "OpenGL 3.3": "Update the graphics driver; on Debian, `apt install libgl1 libgl1-mesa-dri`",
+}
+
+
+def view(
+    scene: Annotated[
+        Path | None, Argument(metavar="SCENE_OR_MODEL", help="A scene file, or a bare model.")
+    ] = None,
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="The window's size; by default it suits the screen.")
+    ] = None,
+) -> None:
+    """Open the studio: place cells by hand and watch the day go by."""
+    from vr4pv.studio.screen import missing
+
+    points = parse_size(size) if size else None
+    if scene is not None and not scene.is_file():
+        raise InputError("there is no such file", "Check the path", str(scene))
+    if lacking := missing():
+        mend = f"{_MENDS[lacking]}. `vr4pv run` needs neither, and writes a report with a 3D view"
+        raise InputError(f"the studio needs {lacking}, which is missing here", mend)
+
+    from vr4pv.studio.session import Session
+    from vr4pv.studio.window import Window
+
+    session = Session()
+    window = Window(session, points)
+    if scene is not None:
+        session.open(scene)
+    window.run()

@@ -1,0 +1,101 @@
+"""The long questions about a scene: its whole run, a map, a layout and a sweep."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from vr4pv.scene.writing import Document
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.result import Result
+from vr4pv.simulation.run import Progress, run
+from vr4pv.studio.editing.jobs import Job
+from vr4pv.studio.paint import Paint, energy_paint
+from vr4pv.studio.patches import Patches
+from vr4pv.studio.scenery import Scenery
+
+MAPPED = ("objects", "site", "weather", "period", "horizon", "physics")
+"""The tables on which a map depends."""
+MAP_COLUMNS = {
+    "Irradiation": ("irradiation_kwh_m2", 1.0, "kWh/m²"),
+    "Shading loss": ("shading_loss", 100.0, "%"),
+}
+
+
+@dataclass(eq=False)
+class Inquiry:
+    job: Job[Any]
+    document: Document
+    reported: bool = False
+    paints: dict[str, Paint] = field(default_factory=dict)
+
+    def holds_for(self, document: Document, only: tuple[str, ...] = ()) -> bool:
+        """Whether a document is what was asked about, or `only` in some tables."""
+        then, now = self.document.tables, document.tables
+        return all(then.get(name) == now.get(name) for name in only or {*then, *now})
+
+
+class Inquiries:
+    """The latest of each kind: "run", "map", "layout", "sweep" and "export"."""
+
+    def __init__(self) -> None:
+        self.latest: dict[str, Inquiry] = {}
+        self.map_column = next(iter(MAP_COLUMNS))
+        self.typed: dict[str, Any] = {}
+        """What the user has chosen for the next ones."""
+
+    @property
+    def running(self) -> bool:
+        return any(not inquiry.reported for inquiry in self.latest.values())
+
+    def start(self, kind: str, document: Document, work: Callable[[Progress], object]) -> None:
+        self.cancel(kind)
+        self.latest[kind] = Inquiry(Job(work), document)
+
+    def start_run(self, document: Document, scenery: Scenery) -> None:
+        self.start("run", document, partial(_run, scenery))
+
+    def cancel(self, kind: str) -> None:
+        if inquiry := self.latest.pop(kind, None):
+            inquiry.job.cancelled = True
+
+    def forget(self) -> None:
+        for kind in list(self.latest):
+            self.cancel(kind)
+        self.typed.clear()
+
+    def poll(self) -> str | None:
+        """The kind of one that has ended since it was last asked."""
+        for kind, inquiry in self.latest.items():
+            if not (inquiry.reported or inquiry.job.running):
+                inquiry.reported = True
+                return kind
+        return None
+
+    def result(self, kind: str) -> Any:
+        return self.latest[kind].job.result if kind in self.latest else None
+
+    def paint(self, coloring: str, document: Document) -> Paint | None:
+        """The period's yield while the scene is as it was, or the map while the objects are."""
+        kind = "run" if coloring == "yield" else "map"
+        if (found := self.result(kind)) is None:
+            return None
+        inquiry = self.latest[kind]
+        if not inquiry.holds_for(document, MAPPED if kind == "map" else ()):
+            return None
+        if kind == "run":
+            return energy_paint(found.cells["energy_wh"].to_numpy(), "The period's yield")
+        if not inquiry.paints:
+            patches = Patches(found.skin.triangles, found.skin.sample, found.skin.object)
+            for title, (column, factor, unit) in MAP_COLUMNS.items():
+                values = found.samples[column].to_numpy() * factor
+                inquiry.paints[title] = Paint(values, title, unit, patches=patches)
+        return inquiry.paints[self.map_column]
+
+
+def _run(scenery: Scenery, progress: Progress) -> Result:
+    with Memo() as memo:
+        simulation = Simulation(scenery.scene, memo)
+        simulation.shapes, simulation.assembly = scenery.shapes, scenery.assembly
+        return run(simulation, progress)

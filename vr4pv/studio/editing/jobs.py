@@ -1,0 +1,65 @@
+"""Work in the background, which can be watched and cancelled."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from vr4pv.errors import InputError
+from vr4pv.simulation.run import Progress
+
+T = TypeVar("T")
+
+
+class Cancelled(Exception):
+    """Raised in a job's own thread, by its `progress`."""
+
+
+class Job(Generic[T]):
+    """`work(progress)` on a thread of its own. It ends with a `result`, an `error` or neither."""
+
+    def __init__(self, work: Callable[[Progress], T]) -> None:
+        self.result: T | None = None
+        self.error: str | None = None
+        self.share = 0.0
+        self.cancelled = False
+        self._started = time.monotonic()
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def age(self) -> float:
+        """[s]"""
+        return time.monotonic() - self._started
+
+    def wait(self, seconds: float | None = None) -> None:
+        self._thread.join(seconds)
+
+    def _progress(self, share: float) -> None:
+        self.share = share
+        if self.cancelled:
+            raise Cancelled
+
+    def _run(self, work: Callable[[Progress], T]) -> None:
+        try:
+            self.result = work(self._progress)
+        except Cancelled:
+            pass
+        except Exception as error:
+            self.error = explained(error)
+
+
+def explained(error: Exception) -> str:
+    """A message for the window. A fault of the program is also logged, with its traceback."""
+    if isinstance(error, InputError):
+        text = str(error)
+        return text if error.place else text[0].upper() + text[1:]
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Try fewer cells, or a simpler model."
+    logging.getLogger("vr4pv").error("A fault in VR4PV", exc_info=error)
+    return f"A fault in VR4PV ({type(error).__name__}: {error}). The terminal has the details."

@@ -1,0 +1,132 @@
+"""What floats over the view: the day's figures, a cell's numbers, hints and messages."""
+
+from imgui_bundle import icons_fontawesome_6 as icons
+from imgui_bundle import imgui
+
+from vr4pv.output.quantities import quantity
+from vr4pv.resources import shipped
+from vr4pv.studio.editing.jobs import explained
+from vr4pv.studio.overlays import theme
+from vr4pv.studio.overlays.marks import MARGIN
+from vr4pv.studio.overlays.pen import Pen, text_width
+from vr4pv.studio.panels import widgets
+from vr4pv.studio.panels.widgets import button, figure
+from vr4pv.studio.session import Session
+from vr4pv.studio.tools import TOOLS
+
+_FIGURES = (248.0, 68.0)
+_EXAMPLES = {"Boat": "boat", "House": "house", "Car": "car-commute", "Desk": "desk"}
+_WALKING = "W, A, S and D walk, and Shift runs. Drag to look around."
+
+
+def figures(session: Session, pen: Pen) -> None:
+    """Figures that are not yet those of the last edit are grey."""
+    numbers, clock, scenery = session.numbers, session.clock, session.scenery
+    if not scenery.runnable:
+        return
+    run, day = numbers.run, numbers.shown
+    settled = day is not None and (day.scenery, day.date) == (scenery, clock.date)
+    power = quantity(day.series("power_w", day.same_time(clock.time)), "W") if day else "…"
+    step = widgets.duration(float(day.climate.duration[0])) if day else ""
+    energy = quantity(run.energy, "Wh") if run else "…"
+    outside = not scenery.almanac.in_period(clock.date)
+    pen.box((MARGIN, MARGIN), _FIGURES, theme.CARD)
+    for x, label, value, color in (
+        (18, f"Power, over {step}" if day else "Power", power, theme.TEXT if settled else None),
+        (138, "Day's yield", energy, theme.SUN if numbers.current(scenery, clock.date) else None),
+    ):
+        pen.text((MARGIN + x, MARGIN + 12), label, theme.SOFT, theme.TINY)
+        pen.text((MARGIN + x, MARGIN + 30), value, color or theme.SOFT, 25.0, bold=True)
+    remarks = ["This day lies outside the period of a run."] * outside
+    if numbers.job and numbers.job.age > 1.0:
+        remarks.append(f"Working out the day: {numbers.job.share:.0%}")
+    for row, remark in enumerate(remarks):
+        _pill(pen, (MARGIN, 2 * MARGIN + _FIGURES[1] - 6 + 28 * row), remark, theme.SOFT, 0.0)
+
+
+def cell(session: Session, index: int) -> None:
+    """Beside the pointer."""
+    scenery, numbers = session.scenery, session.numbers
+    with widgets.tooltip():
+        pen = widgets.pen_here()
+        imgui.dummy((210, 18))
+        pen.text((0, 0), scenery.assembly.names[index], size=theme.BODY, bold=True)
+        if (string := scenery.string_of[index]) >= 0:
+            pen.text((210, 1), f"string {scenery.wiring[string].name}", theme.SOFT, anchor=(1, 0))
+        if (day := numbers.shown) and day.scenery is scenery and day.date == session.clock.date:
+            values = {
+                name: float(day.cells(name, session.clock.seconds)[index])
+                for name in day.cell_steps
+            }
+            figure("Irradiance", f"{values['poa_global']:,.0f} W/m²")
+            figure("In the sun", f"{values['lit_fraction']:.0%}")
+            figure("Temperature", f"{values['temp_cell']:.1f} °C")
+            figure(
+                "Power",
+                quantity(values["power_w"], "W"),
+                theme.BAD if values["power_w"] < -1e-9 else theme.TEXT,
+            )
+        if numbers.run and numbers.current(scenery, session.clock.date):
+            figure("This day", quantity(float(numbers.run.tally.sums["power"][index]), "Wh"))
+        if session.inquiries.paint("yield", session.editor.document):
+            figure(
+                "The period",
+                quantity(session.inquiries.result("run").cells["energy_wh"].iloc[index], "Wh"),
+            )
+
+
+def hint(session: Session, pen: Pen) -> None:
+    """Along the bottom: what the tool does, or what is being waited for."""
+    busy = session.editor.busy
+    words = _WALKING if session.viewpoint.mode == "walk" else TOOLS[session.tool].hint
+    if busy:
+        words = f"{icons.ICON_FA_HOURGLASS_HALF}  Working: {busy}…"
+    room = pen.width - 2 * MARGIN - _FIGURES[0] * session.scenery.runnable
+    if (session.scenery.shapes or busy) and text_width(words, theme.SMALL) + 36 < room:
+        _pill(pen, (pen.width - MARGIN, MARGIN), words, theme.SUN if busy else theme.TEXT, 1.0)
+
+
+def messages(session: Session, pen: Pen) -> None:
+    """A mistake stays for as long as the scene has it."""
+    problem, notice = session.scenery.problem, session.notice
+    lasting = explained(problem) if problem else session.numbers.error
+    shown = [(lasting, True)] * bool(lasting) + ([(notice.text, notice.bad)] if notice else [])
+    font, y = theme.font(), MARGIN + 36
+    for words, bad in dict.fromkeys(shown):
+        words = str(words).replace(f"{session.editor.document.path}, ", "")
+        size = imgui.calc_text_size(words, None, False, min(440.0, pen.width - 90))
+        x = pen.width - MARGIN - size.x - 54
+        pen.box((x, y), (size.x + 54, size.y + 22), (*theme.PANEL, 245))
+        icon = icons.ICON_FA_TRIANGLE_EXCLAMATION if bad else icons.ICON_FA_CIRCLE_INFO
+        pen.text((x + 14, y + 11), icon, theme.BAD if bad else theme.SKY, theme.BODY)
+        color = theme.packed(theme.TEXT)
+        pen.list.add_text(font, theme.BODY, pen.at((x + 40, y + 11)), color, words, size.x + 1)
+        y += size.y + 30
+
+
+def welcome(session: Session, pen: Pen) -> None:
+    """Over a scene with nothing in it."""
+    left, top = (pen.width - 420) / 2, (pen.height - 250) / 2
+    pen.box((left, top), (420, 236), (*theme.PANEL, 240), 12.0)
+    middle = left + 210
+    pen.text((middle, top + 26), "Drop a model here", size=24.0, anchor=(0.5, 0), bold=True)
+    formats = "STEP, IFC, glTF, OBJ, STL, COLLADA, 3DM, CityJSON and more"
+    pen.text((middle, top + 60), formats, theme.SOFT, anchor=(0.5, 0))
+    imgui.set_cursor_screen_pos(pen.at((middle - 90, top + 94)))
+    if button("Open a file…", None, (180, 34), "main"):
+        session.browse("Open a scene or a model", session.open)
+    pen.text((middle, top + 152), "or look at an example", theme.SOFT, anchor=(0.5, 0))
+    imgui.set_cursor_screen_pos(pen.at((middle - 172, top + 178)))
+    for label, name in _EXAMPLES.items():
+        if button(label, None, (80, 30)):
+            session.open(shipped("scenes") / f"{name}.toml")
+        imgui.same_line()
+    imgui.new_line()
+
+
+def _pill(
+    pen: Pen, corner: tuple[float, float], words: str, color: theme.Color, anchor: float
+) -> None:
+    width = text_width(words, theme.SMALL) + 24
+    pen.box((corner[0] - anchor * width, corner[1]), (width, 26), theme.CARD)
+    pen.text((corner[0] - anchor * width + 12, corner[1] + 6), words, color)

@@ -1,0 +1,265 @@
+"""All that the window knows, and what its commands do. Nothing here draws."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from vr4pv.arrays import Indices
+from vr4pv.studio.editing import cells, seating, setting
+from vr4pv.studio.editing.clock import Clock
+from vr4pv.studio.editing.editor import Editor
+from vr4pv.studio.editing.inquiries import Inquiries
+from vr4pv.studio.editing.jobs import explained
+from vr4pv.studio.editing.numbers import Numbers
+from vr4pv.studio.editing.opening import open_document, sort_of
+from vr4pv.studio.editing.seating import Brush
+from vr4pv.studio.paint import Paint
+from vr4pv.studio.scenery import Scenery
+from vr4pv.studio.viewpoint import Viewpoint
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    bad: bool
+    until: float
+
+
+@dataclass(frozen=True)
+class Question:
+    title: str
+    text: str
+    answers: dict[str, Callable[[], object] | None]
+    """The first is the usual one."""
+
+
+@dataclass
+class Browsing:
+    """The user is choosing a file."""
+
+    title: str
+    folder: Path
+    then: Callable[[Path], object]
+    name: str = ""
+    saving: bool = False
+    suffix: str = ""
+    """That of the file to write; none for a folder."""
+
+
+class Session:
+    def __init__(self) -> None:
+        self.editor = Editor()
+        self.brush = Brush()
+        self.tool, self.tab, self.coloring = "select", "Cells", "irradiance"
+        self.sun_path, self.wiring, self.fine = True, False, True
+        self.aspect = 1.9
+        """Of the view."""
+        self.notice: Notice | None = None
+        self.question: Question | None = None
+        self.browsing: Browsing | None = None
+        self.helping = self.closed = False
+        self.hovered: int | None = None
+        """The cell under the pointer, in the view or on the strip."""
+        self.gesture = object()
+        """Stands for the drag of a slider."""
+        self._dropped: list[Path] = []
+        self.numbers, self.inquiries = Numbers(), Inquiries()
+        self._begin()
+
+    @property
+    def scenery(self) -> Scenery:
+        return self.editor.scenery
+
+    @property
+    def working(self) -> bool:
+        return bool(self.editor.busy or self.numbers.job or self.inquiries.running)
+
+    def update(self) -> None:
+        """Take in what has finished in the background."""
+        editor = self.editor
+        editor.poll()
+        if editor.opened != self._opened:
+            self._begin()
+        elif self.scenery is not self._followed:
+            self._follow()
+        if self._dropped and not (editor.busy or self.question):
+            with self.guarded():
+                self.take(path := self._dropped.pop(0), sort_of(path))
+            self.update()
+        self.numbers.follow(self.scenery, self.clock.date, self.fine)
+        if finished := self.inquiries.poll():
+            self._report(finished)
+        if self.coloring in ("yield", "map") and self.paint() is None:
+            self.coloring = "irradiance"
+        if editor.error:
+            self.say(editor.error, bad=True)
+            editor.error = None
+        if self.notice and time.monotonic() > self.notice.until:
+            self.notice = None
+
+    def paint(self) -> Paint | None:
+        if self.coloring in ("yield", "map"):
+            return self.inquiries.paint(self.coloring, self.editor.document)
+        if self.coloring == "plain":
+            return None
+        return self.numbers.paint(self.scenery, self.coloring, self.clock.time)
+
+    def say(self, text: str, bad: bool = False) -> None:
+        self.notice = Notice(text, bad, time.monotonic() + 3.0 + bad * 3.0 + len(text) / 14)
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Whatever fails inside is shown, and the window stays open."""
+        try:
+            yield
+        except Exception as error:
+            self.say(explained(error), bad=True)
+
+    def frame_all(self) -> None:
+        self.viewpoint = Viewpoint(self.scenery, self.clock.moment, self.aspect)
+
+    def select(self, which: Indices, add: bool = False) -> None:
+        """Whole modules. With `add`, cells that are all selected already are let go."""
+        which, had = self.scenery.whole_pieces(which), self.editor.selected
+        if add:
+            known = np.isin(which, had)
+            which = had[~np.isin(had, which)] if known.all() else np.r_[had, which[~known]]
+        self.editor.selected = which
+        if len(which) and (string := self.scenery.string_of[which[-1]]) >= 0:
+            self.string = int(string)
+
+    def delete_selected(self) -> None:
+        if len(which := self.editor.selected):
+            self.editor.edit("delete cells", partial(cells.delete, cells=which))
+
+    def spin(self, degrees: float) -> None:
+        """The selection, or else what is about to be put down."""
+        if not len(which := self.editor.selected):
+            self.brush.spin = (self.brush.spin + degrees + 180.0) % 360.0 - 180.0
+            return
+        shifts = seating.spun(self.scenery, which, degrees)
+        self.editor.edit("spin cells", partial(cells.shift, shifts=shifts))
+
+    def receive(self, paths: list[Path]) -> None:
+        """Dropped or chosen files: a scene opens, and the others join the one that is open."""
+        self._dropped += sorted(paths, key=lambda path: path.suffix.lower() != ".toml")
+
+    def open(self, path: Path) -> None:
+        read = partial(open_document, path)
+        self._after_saving(lambda: self.editor.open(read, f"open {path.name}"))
+
+    def browse(self, title: str, then: Callable[[Path], object], name: str = "") -> None:
+        """With a `name`, for a file to write."""
+        folder = self.editor.path.absolute().parent
+        self.browsing = Browsing(title, folder, then, name, bool(name), Path(name).suffix)
+
+    def save(self, anew: bool = False, then: Callable[[], object] = lambda: None) -> None:
+        editor = self.editor
+
+        def write(path: Path) -> None:
+            editor.save(path)
+            self.say(f"Saved {path}")
+            then()
+
+        if anew or not editor.on_disk:
+            self.browse("Save the scene", write, editor.path.name)
+        elif editor.changed_on_disk:
+            text = f"Another program has changed {editor.path.name} since it was opened."
+            answers = {
+                "Save as…": partial(self.save, True, then),
+                "Replace it": partial(write, editor.path),
+            }
+            self.question = Question("The file has changed", text, {**answers, "Cancel": None})
+        else:
+            write(editor.path)
+
+    def quit(self) -> None:
+        self._after_saving(lambda: setattr(self, "closed", True))
+
+    def _after_saving(self, action: Callable[[], object]) -> None:
+        def discard() -> None:
+            self.editor.give_up()
+            action()
+
+        if not self.editor.unsaved:
+            action()
+            return
+        answers = {"Save": partial(self.save, then=action), "Discard": discard, "Cancel": None}
+        text = f"{self.editor.path.name} has changes that are not saved."
+        self.question = Question("Save your changes?", text, answers)  # type: ignore[arg-type]
+
+    def take(self, path: Path, sort: str) -> None:
+        """A file of a sort that `sort_of` names."""
+        editor = self.editor
+        if sort == "scene" or (sort == "model" and not (self.scenery.shapes or editor.undoable)):
+            self.open(path)
+            return
+        file = editor.document.relative(path)
+        edits = {
+            "model": lambda document, _: setting.add_object(document, path.stem, model=file),
+            "weather": lambda document, _: setting.with_weather(document, path),
+            "horizon": lambda document, _: document.set(("horizon",), {"file": file}),
+        }
+        self.tab = "Objects" if sort == "model" else "Site"
+        editor.edit(f"add {path.name}", edits[sort], strict=False)
+
+    def _report(self, kind: str) -> None:
+        inquiry = self.inquiries.latest[kind]
+        job = inquiry.job
+        if job.error:
+            self.say(job.error, bad=True)
+        elif kind == "layout" and inquiry.holds_for(self.editor.document):
+            self.editor.edit("use the layout", lambda *_: self.inquiries.result(kind).document)
+            self.wiring = True
+        elif kind == "export":
+            self.say(f"The results and report.html are in {job.result}")
+        self.coloring = {"run": "yield", "map": "map"}.get(kind, self.coloring)
+
+    def _begin(self) -> None:
+        """With a document that has just been opened."""
+        editor, scenery = self.editor, self.scenery
+        self._opened, self._followed = editor.opened, scenery
+        self.clock = Clock(scenery)
+        self.frame_all()
+        self.numbers.run = self.numbers.shown = None
+        self.inquiries.forget()
+        self.string: int | None = 0 if scenery.scene.strings else None
+        self.object = max(self.viewpoint.subject.object, 0)
+        self.group, self.hovered = 0, None
+        self.tool = "place" if scenery.shapes and not scenery.scene.cells else "select"
+        self.brush = Brush()
+        for group in scenery.simulation.scene.cells[:1]:
+            if name := group.module or group.type:
+                self.brush = Brush("module" if group.module else "type", name)
+        if editor.recovered:
+            when = f"{editor.recovered[1]:%d %B, %H:%M}"
+            text = f"Changes to {editor.path.name} from {when} were not saved."
+            answers = {
+                name: partial(editor.answer_recovery, name == "Restore")
+                for name in ("Restore", "Discard")
+            }
+            self.question = Question("Restore your work?", text, dict(answers))
+
+    def _follow(self) -> None:
+        """After an edit."""
+        before, scenery = self._followed, self.scenery
+        self._followed, self.hovered = scenery, None
+        self.clock.follow(scenery)
+        scene, strings = scenery.scene, len(scenery.scene.strings)
+        if len(scene.objects) > len(before.shapes):
+            self.object = len(scene.objects) - 1
+        if len(scene.cells) > len(before.scene.cells):
+            self.group = len(scene.cells) - 1
+        self.object = min(self.object, max(len(scene.objects) - 1, 0))
+        self.group = min(self.group, max(len(scene.cells) - 1, 0))
+        newest = (
+            strings > len(before.scene.strings) or self.string is None or self.string >= strings
+        )
+        self.string = None if not strings else strings - 1 if newest else self.string
+        if not self.viewpoint.suits(before, scenery):
+            self.frame_all()

@@ -1,0 +1,116 @@
+"""The window and its loop. It draws only when there is something new to see."""
+
+import time
+from pathlib import Path
+
+import moderngl
+from imgui_bundle import imgui
+
+from vr4pv.shadows.gl.context import is_software
+from vr4pv.studio.events import Events
+from vr4pv.studio.overlays import theme
+from vr4pv.studio.panels.layout import Layout
+from vr4pv.studio.screen import open_window
+from vr4pv.studio.session import Session
+from vr4pv.studio.view import View
+
+_LEAST = (1024, 600)
+_NAP = 0.006
+_STILL = 0.25
+"""[s] On software OpenGL, the view gets smooth edges once it has stood still for so long."""
+_PROGRESS = 0.2
+"""[s] Between frames that only show how far some work is."""
+
+
+class Window:
+    def __init__(self, session: Session, size: tuple[int, int] | None = None) -> None:
+        """`size` is in points; by default it suits the screen."""
+        self.session = session
+        self.native = open_window(resizable=True, file_drops=True, visible=False)
+        screen, self._scale = self.native.screen, max(self.native.scale, 1.0)
+        fitted = (
+            min(1600 * self._scale, 0.9 * screen.width),
+            min(940 * self._scale, 0.88 * screen.height),
+        )
+        pixels = [side * self._scale for side in size] if size else fitted
+        self.native.set_size(*map(round, pixels))
+        self.native.set_minimum_size(*_LEAST)
+        self.native.set_visible(True)
+        self.context = moderngl.create_context(require=330)
+        self._software = is_software(self.context.info["GL_RENDERER"])
+        self._view = View(self.context, 1536 if self._software else 4096)
+        self._layout, self.events = Layout(self._view), Events(self.native)
+        self.native.push_handlers(self.events)
+        self.native.push_handlers(on_close=self._on_close, on_file_drop=self._on_file_drop)
+        # After a fault in a panel, ImGui closes what that left open and goes on.
+        io = imgui.get_io()
+        io.config_error_recovery_enable_assert = io.config_error_recovery_enable_tooltip = False
+        io.config_input_text_cursor_blink = False
+        self._drawn_at = self._changed_at = time.monotonic()
+        self._state: object = None
+        self._smooth = False
+
+    def run(self) -> None:
+        try:
+            while not self.session.closed:
+                if not self.turn():
+                    time.sleep(_NAP)
+        finally:
+            # Whatever ends the loop but the user's own choice leaves the work to be restored.
+            if not self.session.closed:
+                self.session.editor.keep()
+            self._view.gui.close()
+            self.native.close()
+
+    def turn(self) -> bool:
+        """Take events, and draw a frame if one is due. It says whether it drew."""
+        self.native.dispatch_events()
+        session, events, now = self.session, self.events, time.monotonic()
+        with session.guarded():
+            session.update()
+        state = (session.scenery, session.numbers.run, session.numbers.shown, session.notice)
+        state += (session.working, session.question)  # type: ignore[assignment]
+        if state != self._state:
+            self._state, events.due = state, max(events.due, 1)
+        lively = events.due > 0 or session.clock.playing or bool(events.held)
+        resting = not (lively or session.working or self._layout.viewport.held)
+        smooth = resting and not self._smooth and now > max(self._changed_at, events.last) + _STILL
+        if lively or smooth or (session.working and now > self._drawn_at + _PROGRESS):
+            self.draw(smooth)
+            return True
+        return False
+
+    def draw(self, smooth: bool = False) -> None:
+        session, now = self.session, time.monotonic()
+        elapsed, self._drawn_at = now - self._drawn_at, now
+        self.events.due = max(self.events.due - 1, 0)
+        session.clock.advance(min(elapsed, 0.25))
+        pixels = self.native.get_framebuffer_size()
+        width, height = (
+            max(side / self._scale, least) for side, least in zip(pixels, (640, 400), strict=True)
+        )
+        fine = smooth or not self._software
+        self._view.gui.begin((width, height), self._scale, elapsed)
+        self._layout.show(session, width, height, max(self._scale, 2.0) if fine else 1.0)
+        screen = self.context.screen
+        screen.viewport = (0, 0, *pixels)
+        screen.use()
+        screen.scissor = (0, 0, *pixels)
+        screen.clear(*theme.vector(theme.PANEL))
+        self._view.gui.finish(screen)
+        self.native.flip()
+        self.events.show_cursor()
+        if self._layout.viewport.changed:
+            self._changed_at = time.monotonic()
+        self._smooth = fine or (self._smooth and not self._layout.viewport.changed)
+        title = f"{session.editor.path.name}{'*' * session.editor.unsaved} - VR4PV"
+        if title != self.native.caption:
+            self.native.set_caption(title)
+
+    def _on_close(self) -> bool:
+        self.session.quit()
+        self.events.on_expose()
+        return True
+
+    def _on_file_drop(self, x: int, y: int, paths: list[str]) -> None:
+        self.session.receive([Path(path) for path in paths])
