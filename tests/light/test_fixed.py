@@ -171,3 +171,16 @@ def test_the_corners_of_the_sun_grid_add_up_to_the_sun(azimuth, elevation):
     nodes, weights = grid_corners(sun)
     assert weights.min() >= 0.0
     assert weights @ node_directions(nodes[0]) == pytest.approx(sun, abs=1e-12)
+
+
+def test_a_cell_that_sees_no_surface_gets_the_open_sky():
+    sliver = Surfaces.of([[[0, 0, 0], [1, 0, 0], [2, 0, 0]]])
+    light = lighting(Surfaces.joined([sliver, box([-1, -1, 0], [1, 1, 1])]), LEVEL, even_sky())
+    assert light.shine(even_sky(), None).poa_global == pytest.approx(100.0)
+    assert light.irradiation(even_sky(), np.array([2.0])).poa_global == pytest.approx(200.0)
+
+
+def test_a_chunk_of_no_steps_has_no_light():
+    light, night = lighting(*radiance.awning(), even_sky()), take(even_sky(), slice(0))
+    assert light.shine(night, None).poa_global.shape == (0, 7)
+    assert light.irradiation(night, np.zeros(0)).poa_global.max() == 0.0

@@ -173,3 +173,18 @@ def test_a_moving_run_does_not_depend_on_its_chunks():
             light.foresee(take(sky, rows), take(poses, rows))
         results.append([light.shine(take(sky, c), take(poses, c)).poa_global for c in chunks])
     assert np.vstack(results[1]) == pytest.approx(results[0][0], rel=1e-5)
+
+
+def test_a_cart_far_along_a_mountain_track_is_lit_as_at_the_start():
+    far = DRIVE.copy()
+    far[:, :3, 3] += [3e5, -8e5, 1500.0]
+    here = shine([NOTHING, CART], ON_CART, SKY, poses_of(DRIVE), body=1, effort=0.1)
+    there = shine([NOTHING, CART], ON_CART, SKY, poses_of(far, ground=1500.0), body=1, effort=0.1)
+    assert there.poa_global == pytest.approx(here.poa_global, rel=0.005)
+
+
+def test_many_sensors_in_one_place_on_a_bare_mount_equal_the_open_field():
+    cells = sensors([(0, 0, 1, 70, 20)] * 40)
+    speck = box([900, 900, 0], [900.01, 900.01, 0.01])
+    light = shine([speck, NOTHING], cells, SKY, poses_of(DRIVE), body=1, effort=0.002)
+    assert light.poa_global == pytest.approx(light.open_field, rel=1e-3)

@@ -95,7 +95,7 @@ class Lighting:
         """
         self._check(sky)
         sky, sun_seen = condense(sky, hours, self._setting.sky_along(sky.sun), resolution)
-        view = self._fixed.summed(sky) if self._looks_around else None
+        view = self._fixed.summed(sky) if self._looks_around and len(sky.ghi) else None
         bounced = sky.albedo * sky.ghi + 1e-30
         sums = {field.name: np.zeros((1, len(self._covers.a_r))) for field in fields(Irradiance)}
         block = max(_CELL_STEPS // len(self._body), 1)
