@@ -19,6 +19,7 @@ COMMANDS = (
     "site",
     "trace",
     "map",
+    "layout",
     "sweep",
     "benchmark",
 )

@@ -152,15 +152,7 @@ class Harness:
         return [*blocks, Block(np.flatnonzero(free))] if free.any() else blocks
 
     def _module(self, first: int, bypass_voltage: float) -> list[Block]:
-        blocks = []
-        for count, halves, bypassed in self._kinds[self.group_of[first]].substrings:
-            cells, bypass = first + np.arange(count), bypass_voltage if bypassed else None
-            half = count // 2
-            blocks.append(
-                Block(cells[:half], bypass, cells[half:]) if halves else Block(cells, bypass)
-            )
-            first += count
-        return blocks
+        return module_blocks(self._kinds[self.group_of[first]], first, bypass_voltage)
 
     def _warn_of_loose_cells(self) -> None:
         loose = np.flatnonzero(self._owner < 0)
@@ -175,3 +167,14 @@ class Harness:
             f"{len(loose)} cell{'s are' if len(loose) > 1 else ' is'} in no string ({listed}): "
             f"each such {each} is counted at its ideal, its own maximum power."
         )
+
+
+def module_blocks(kind: CellKind, first: int, bypass_voltage: float) -> list[Block]:
+    """The inner wiring of the module whose cells start at `first`."""
+    blocks = []
+    for count, halves, bypassed in kind.substrings:
+        cells, bypass = first + np.arange(count), bypass_voltage if bypassed else None
+        half = count // 2
+        blocks.append(Block(cells[:half], bypass, cells[half:]) if halves else Block(cells, bypass))
+        first += count
+    return blocks

@@ -1,0 +1,115 @@
+"""`vr4pv layout`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from vr4pv.errors import InputError
+
+
+def _option(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, show_default=False)
+
+
+def layout(
+    scene: Annotated[Path, Argument(metavar="SCENE", help="The scene file.")],
+    on: Annotated[str, _option("OBJECT", "The object that carries the cells.")],
+    out: Annotated[
+        Path, _option("NEW_SCENE", "The scene to write. NAME-cells.csv and NAME.html go beside it.")
+    ],
+    type: Annotated[str | None, _option("NAME", "A cell type, or one of [module_types].")] = None,
+    module: Annotated[str | None, _option("NAME", "In place of --type: a CEC module.")] = None,
+    count: Annotated[int | None, _option("N", "How many cells, or modules.")] = None,
+    strings: Annotated[int | None, _option("N", "How many strings; by default 1.")] = None,
+    bypass_every: Annotated[
+        int | None, _option("N", "A bypass diode across every N cells; by default none.")
+    ] = None,
+    parallel: Annotated[
+        bool, Option("--parallel", help="Equal strings on one power tracker, not one each.")
+    ] = False,
+    window: Annotated[
+        tuple[float, float] | None, _option("LOW HIGH", "The volts that a string must work within.")
+    ] = None,
+    part: Annotated[
+        list[str] | None, _option("NAME", "A part that may carry cells; it can be repeated.")
+    ] = None,
+    gap: Annotated[float | None, _option("METRES", "Between cells; by default 0.002.")] = None,
+    margin: Annotated[float | None, _option("METRES", "From edges and obstacles.")] = None,
+    max_angle: Annotated[
+        float | None, _option("DEGREES", "How far a cell may face away; by default 45.")
+    ] = None,
+    max_standoff: Annotated[
+        float | None, _option("METRES", "How far a cell must bend, at most, to lie on a curve.")
+    ] = None,
+    direction: Annotated[
+        tuple[float, float, float] | None,
+        _option("X Y Z", "In which the object is looked at; by default down, 0 0 -1."),
+    ] = None,
+    region: Annotated[
+        tuple[float, float, float, float] | None,
+        _option("X Y X Y", "Opposite corners of the area that may carry cells."),
+    ] = None,
+    keep: Annotated[
+        bool, Option("--keep", help="Keep the object's cells, and lay the new ones around them.")
+    ] = False,
+    rewire: Annotated[
+        bool, Option("--rewire", help="Keep the object's cells, and choose only their wiring.")
+    ] = False,
+    carry_load: Annotated[
+        bool, Option("--carry-load", help="In place of --count: the fewest that carry the [load].")
+    ] = False,
+    seed: Annotated[int, _option("N", "The same seed gives the same layout; by default 0.")] = 0,
+) -> None:
+    """Choose where cells go and their order in the strings, for the most energy after mismatch.
+
+    The cells that are on the object, and their strings, are replaced in the new scene. It takes
+    over their type, their mounting and the rules of their fill, where no option says otherwise.
+    """
+    from vr4pv.cli.terminal import print_rows, print_warnings, progress_bar
+    from vr4pv.output.atomic import replacing_files
+    from vr4pv.output.layout_page import layout_page
+    from vr4pv.output.tables import write_csv
+    from vr4pv.scene.writing import Document
+    from vr4pv.studies.layout.options import LayoutOptions
+    from vr4pv.studies.layout.study import lay_out
+
+    if out.is_dir() or out.suffix.lower() in (".html", ".csv"):
+        mend = "Name the new scene's file, such as laid-out.toml"
+        raise InputError(f"'{out}' cannot be a scene file", mend, "--out")
+    wiring = {"strings": strings, "bypass_every": bypass_every, "parallel": parallel}
+    places = {"gap": gap, "margin": margin, "max_angle": max_angle, "max_standoff": max_standoff}
+    flags: dict[str, Any] = {**wiring, **places, "window": window, "parts": tuple(part or ())}
+    flags |= {"direction": direction, "region": region, "keep": keep, "rewire": rewire}
+    options = LayoutOptions(on, type, module, count, carry_load=carry_load, seed=seed, **flags)
+    document = Document.read(scene)
+    table, report = f"{out.stem}-cells.csv", f"{out.stem}.html"
+    with progress_bar("Laying out") as progress, replacing_files(out.parent) as draft:
+        result = lay_out(document, options, progress)
+        (draft / out.name).write_text(result.document.text(out), encoding="utf-8")
+        write_csv(result.table, draft / table)
+        page = layout_page(out.stem, result.summary, result.plans)
+        (draft / report).write_text(page, encoding="utf-8")
+    print_warnings(result.summary["warnings"])
+    print_rows(_rows(result.summary))
+    print(f"The scene is {out}. Beside it are the poses and wiring, {table}, and {report}")
+
+
+def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from vr4pv.output.layout_page import gain, wiring
+    from vr4pv.output.quantities import quantity
+
+    placed = f"{summary['count']:,} {summary['type']} on '{summary['on']}'"
+    if summary["rules"]:
+        yield summary["noun"].capitalize(), f"{placed}, where {summary['room']:,} fit"
+        yield "Rules", summary["rules"]
+    else:
+        yield "Rewired", placed
+    lengths = " + ".join(str(string["count"]) for string in summary["by_string"])
+    yield "Strings", f"{lengths} in series, {wiring(summary)}"
+    yield "Energy", f"{summary['energy_wh']:.6g} Wh"
+    if summary["load_wh"] is not None:
+        yield "Load", f"{quantity(summary['load_wh'], 'Wh')}, all of it met"
+    before = f"{summary['baseline']}, which gives {summary['baseline_wh']:.6g} Wh"
+    yield "Gain", f"{gain(summary)} over {before}" if summary["gain"] else f"none over {before}"

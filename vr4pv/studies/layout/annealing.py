@@ -1,0 +1,246 @@
+"""Simulated annealing of a tour: Kirkpatrick, Gelatt and Vecchi (1983), Science 220(4598).
+
+Every move takes a stretch out of the tour and puts a stretch in: the same one, either way round,
+or as many empty seats. Most are turned down for the jumpers that they need, which costs little.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vr4pv.arrays import Indices
+from vr4pv.kernels import helper, kernel
+from vr4pv.studies.layout.ledger import Ledger, close, follow, gain, transfer
+from vr4pv.studies.layout.seating import NONE
+from vr4pv.studies.layout.standin import StandIn
+from vr4pv.studies.layout.tours import Limits, Prices, allowed, blemishes, exposure, heading, link
+
+_HOPE = 0.08
+"""The most that a move is hoped to save in mismatch. One that needs more is not solved."""
+_COOLING = 8.0
+
+
+class Outcome(NamedTuple):
+    """A tour by the stand-in, in units of one seat's energy."""
+
+    tour: Indices
+    energy: float
+    price: float
+    """Of its blemishes."""
+
+
+class _State(NamedTuple):
+    tour: Indices
+    """With two more places at its end, for empty seats that are tried."""
+    trial: Indices
+    place_of: Indices
+    """`[seat]`, or `NONE`."""
+    loose: Indices
+    """Places at the ends of strings and jumpers, where most moves start. First, how many."""
+    random: Indices
+
+
+def anneal(
+    tour: Indices,
+    table: StandIn,
+    price: Prices,
+    limits: Limits,
+    heat: float,
+    work: float,
+    seed: int,
+) -> Outcome:
+    """The best tour found from this one. `work` is counted in what takes about a nanosecond."""
+    state = _State(
+        np.append(tour, [NONE, NONE]),
+        tour.copy(),
+        np.full(len(table.alone), NONE, np.int64),
+        np.zeros(len(tour) + 1, np.int64),
+        np.array([seed], np.int64),
+    )
+    books = Ledger.empty(table, limits, np.count_nonzero(tour == NONE) - 1)
+    best = tour.copy()
+    return Outcome(
+        best, *_anneal(state, books, table, price, limits, float(heat), float(work), best)
+    )
+
+
+@helper
+def _draw(state: _State, count: int) -> int:
+    """A whole number below `count`, by Knuth's linear congruential generator."""
+    state.random[0] = state.random[0] * 6364136223846793005 + 1442695040888963407
+    return (((state.random[0] >> 33) & 0x7FFFFFFF) * count) >> 31
+
+
+@helper
+def _somewhere(state: _State) -> int:
+    if _draw(state, 2):
+        return state.loose[1 + _draw(state, state.loose[0])]
+    return 1 + _draw(state, len(state.trial) - 2)
+
+
+@helper
+def _beside(state: _State, price: Prices, seat: int) -> int:
+    return NONE if seat == NONE else price.sides[seat, _draw(state, 4)]
+
+
+@helper
+def _propose(state: _State, price: Prices) -> tuple[int, int, int, int, int]:
+    """Take out the places a to b, and put those from `head` to `tail` after `at`. 0s for none."""
+    tour, end, nothing = state.tour, len(state.trial) - 1, (0, 0, 0, 0, 0)
+    start, kind, forward = _somewhere(state), _draw(state, 8), _draw(state, 2)
+    if kind < 3:  # One or two cells move to empty seats.
+        more, anchor = _draw(state, 2), _somewhere(state) if kind else start - 1 + _draw(state, 3)
+        a = start if forward else start - more
+        seat = _beside(state, price, tour[anchor])
+        other = _beside(state, price, seat) if more else seat
+        if other == NONE or state.place_of[seat] != NONE or state.place_of[other] != NONE:
+            return nothing
+        if tour[a] == NONE or tour[a + more] == NONE or a <= anchor <= a + more:
+            return nothing
+        tour[end + 1], tour[end + 2] = seat, other
+        if _draw(state, 2):
+            return a, a + more, end + 1, end + 1 + more, anchor
+        return a, a + more, end + 1 + more, end + 1, anchor - 1
+    if tour[start] == NONE:  # Two strings meet elsewhere.
+        return start, start, start, start, _somewhere(state) - forward
+    seat = _beside(state, price, tour[start]) if _draw(state, 8) else tour[_somewhere(state)]
+    if seat == NONE or state.place_of[seat] == NONE:
+        return nothing
+    anchor = state.place_of[seat]
+    if kind < 5:  # A stretch is reversed, so that two neighbours follow each other.
+        a, b = min(start, anchor) + forward, max(start, anchor) + forward - 1
+        return (a, b, b, a, a - 1) if a < b else nothing
+    stop = _somewhere(state) if kind == 5 else start + (2 * forward - 1) * _draw(state, 3)
+    a, b = min(start, stop), max(start, stop)  # A stretch moves next to a neighbour.
+    if a < 1 or b >= end or a <= anchor <= b:
+        return nothing
+    return (a, b, start, stop, anchor) if _draw(state, 2) else (a, b, stop, start, anchor - 1)
+
+
+@helper
+def _relinking(
+    tour: Indices, price: Prices, a: int, b: int, head: int, tail: int, at: int
+) -> float:
+    """What a move adds to the price of the links at its joints."""
+    added = link(price, tour[at], tour[head])
+    added -= link(price, tour[a - 1], tour[a]) + link(price, tour[b], tour[b + 1])
+    if at == a - 1:
+        return added + link(price, tour[tail], tour[b + 1])
+    added += link(price, tour[tail], tour[at + 1]) + link(price, tour[a - 1], tour[b + 1])
+    return added - link(price, tour[at], tour[at + 1])
+
+
+@helper
+def _splice(state: _State, a: int, b: int, head: int, tail: int, at: int) -> None:
+    """Write the trial, which differs from the tour between a, b and `at` alone."""
+    tour, trial, size = state.tour, state.trial, b - a + 1
+    for place in range(at + 1, a):
+        trial[place + size] = tour[place]
+    for place in range(b + 1, at + 1):
+        trial[place - size] = tour[place]
+    first, way = at + 1 if at < a else at + 1 - size, 1 if tail >= head else -1
+    for step in range(size):
+        trial[first + step] = tour[head + way * step]
+
+
+@helper
+def _fill(state: _State, price: Prices, first: int, last: int, filled: bool) -> float:
+    """Fill or empty the seats at these places. Gives what that adds to the price of edges."""
+    added = 0.0
+    for place in range(first, last + 1):
+        seat = state.tour[place]
+        if seat != NONE:
+            state.place_of[seat] = place if filled else NONE
+            added += exposure(price, seat, state.place_of)
+    return added if filled else -added
+
+
+@helper
+def _adopt(state: _State, price: Prices) -> None:
+    """Make the trial the tour."""
+    trial, count, joined = state.trial, 0, False
+    for place in range(1, len(trial) - 1):
+        seat = state.tour[place] = trial[place]
+        if seat != NONE:
+            state.place_of[seat] = place
+        onward = heading(price, seat, trial[place + 1]) != NONE
+        if not (joined and onward):
+            count += 1
+            state.loose[count] = place
+        joined = onward
+    state.loose[0] = count
+
+
+@kernel
+def _anneal(
+    state: _State,
+    books: Ledger,
+    table: StandIn,
+    price: Prices,
+    limits: Limits,
+    heat: float,
+    work: float,
+    best: Indices,
+) -> tuple[float, float]:
+    tour, trial, end, points = state.tour, state.trial, len(best) - 1, len(table.charge)
+    zero, yes, no = np.int64(0), np.bool_(True), np.bool_(False)  # Literals would compile twice.
+    cost = _fill(state, price, zero, end, yes) + blemishes(price, trial, zero, end)
+    follow(books, table, limits, trial, no)
+    energy = gain(books, table)
+    follow(books, table, limits, trial, yes)
+    close(books, yes)
+    _adopt(state, price)
+    for seat in trial:
+        energy += table.rest[seat] if seat != NONE else 0.0
+    record, spent = (energy, cost), 0.0
+    while spent < work:
+        spent += 50.0
+        a, b, head, tail, at = _propose(state, price)
+        at = a - 1 if at == b else at
+        if a == 0 or (at == a - 1 and head == a):
+            continue
+        fresh, rest, alone = head > end, 0.0, 0.0
+        for step in range(b - a + 1 if fresh else 0):
+            new, old = tour[end + 1 + step], tour[a + step]
+            rest += table.rest[new] - table.rest[old]
+            alone += table.alone[new] - table.alone[old]
+        added = _relinking(tour, price, a, b, head, tail, at)
+        if added - alone > _HOPE + 10 * heat:
+            continue
+        luck = math.log((1 + _draw(state, np.int64(1 << 30))) / (1 << 30))
+        needed = heat * _COOLING ** (-spent / work) * luck
+        _splice(state, a, b, head, tail, at)
+        first, last = max(min(a, at) - 2, 0), min(max(b, at) + 2, end)
+        added = blemishes(price, trial, first, last) - blemishes(price, tour, first, last)
+        spent += 100.0 + 10.0 * (last - first)
+        if fresh:
+            added += _fill(state, price, a, b, no)
+            added += _fill(state, price, end + 1, max(head, tail), yes)
+        taken = no
+        if alone - added + _HOPE > needed and allowed(limits, trial):
+            moved = follow(books, table, limits, trial, no)
+            for place in range(a, b + 1 if fresh else a):
+                transfer(books, table, tour[place], zero + NONE, no)
+            more = rest + gain(books, table)
+            spent += 4.0 * end + (0.6 * points * (moved + 2) if moved else 0.0)
+            taken = more - added > needed
+            close(books, taken)
+            energy += more if taken else 0.0
+        if taken:
+            follow(books, table, limits, trial, yes)
+            for place in range(a, b + 1 if fresh else a):
+                transfer(books, table, tour[place], zero + NONE, yes)
+            _adopt(state, price)
+            spent, cost = spent + 8.0 * end, cost + added
+            if energy - cost > record[0] - record[1] + 1e-5:
+                record = energy, cost
+                for place in range(end):
+                    best[place] = trial[place]
+        else:
+            if fresh:
+                _fill(state, price, end + 1, max(head, tail), no)
+                _fill(state, price, a, b, yes)
+            for place in range(first, last):
+                trial[place] = tour[place]
+    return record

@@ -1,0 +1,213 @@
+"""The user's scene with room made for a layout, and the scene that holds one."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from vr4pv.arrays import Indices
+from vr4pv.errors import InputError
+from vr4pv.geometry.cells import Cells
+from vr4pv.scene.cells import CellGroup, Fill
+from vr4pv.scene.electrical import BYPASS_VOLTAGE, Mppt, String
+from vr4pv.scene.schema import Scene
+from vr4pv.scene.writing import Document
+from vr4pv.simulation.assembly import object_index
+from vr4pv.simulation.catalogue import DEFAULT_TYPE
+from vr4pv.simulation.kinds import named_module, named_type
+from vr4pv.studies.layout.options import LayoutOptions
+from vr4pv.studies.layout.stringing import Stringing
+
+_INHERITED = {"mounting", "thermal_lag", "soiling", "max_standoff"}
+
+
+class Draft:
+    """What the options leave open is taken from the cells and strings that the layout replaces."""
+
+    def __init__(self, document: Document, options: LayoutOptions) -> None:
+        scene, self._options = document.scene, options
+        self.carrier = object_index(scene, options.on, "--on")
+        self.notes: list[str] = []
+        self.models = _models(scene, options)
+        """The groups that are replaced, rewired, or else kept beside the layout."""
+        replaced = set() if options.keep else {group.name for group in self.models}
+        self.old_strings = [s for s in scene.strings if replaced & _groups_in(scene, s)]
+        self.group = self._group(scene, set() if options.rewire else replaced)
+        """The new group, but for its poses."""
+        self._trackers = [scene.mppt.get(s.mppt or s.name, Mppt()) for s in self.old_strings]
+        self.stringing = self._stringing(scene)
+        self.base = _without(document, set() if options.rewire else replaced, self.old_strings)
+        """Without what the layout replaces."""
+        if replaced and not options.rewire:
+            gone = _listed("the cells", (group.name for group in self.models))
+            if self.old_strings:
+                gone += " and " + _listed("the strings", (s.name for s in self.old_strings))
+            self.notes.append(f"The layout replaces {gone}. With --keep they stay.")
+
+    @property
+    def fill(self) -> Fill:
+        """Where cells may lie: by the options, or else as the object's fills have it."""
+        options, rules = self._options, dict[str, Any]()
+        if fills := [group.fill for group in self.models if group.fill]:
+            rules = {key: min(getattr(fill, key) for fill in fills) for key in ("gap", "margin")}
+            rules["max_angle"] = max(fill.max_angle for fill in fills)
+            if len({fill.direction for fill in fills}) == 1:
+                rules["direction"] = fills[0].direction
+            parts = [[f.part] if isinstance(f.part, str) else f.part for f in fills if f.part]
+            if len(parts) == len(fills):
+                rules["part"] = list(dict.fromkeys(name for names in parts for name in names))
+        given = {key: getattr(options, key) for key in ("gap", "margin", "max_angle", "direction")}
+        given["part"] = list(options.parts) or None
+        given["region"] = options.region and (options.region[:2], options.region[2:])
+        return Fill(**rules | {key: value for key, value in given.items() if value is not None})
+
+    def with_cells(self, pieces: Cells, lengths: Iterable[int]) -> Document:
+        """The scene with these cells or modules, in series order, in strings of these lengths."""
+        angles = np.column_stack(pieces.angles()).round(4) + 0.0
+        poses = [
+            {"position": position, "tilt": tilt, "azimuth": azimuth, "spin": spin}
+            for position, (tilt, azimuth, spin) in zip(
+                (pieces.center.round(6) + 0.0).tolist(), angles.tolist(), strict=True
+            )
+        ]
+        group = self.group.model_dump(exclude_unset=True, exclude={"poses"}) | {"poses": poses}
+        names = [(self.group.name, number) for number in range(len(pieces))]
+        strings = np.split(np.arange(len(pieces)), np.cumsum(list(lengths))[:-1])
+        return self._wired(self.base.append(("cells",), group), names, strings)
+
+    def with_wiring(self, names: list[tuple[str, int]], strings: Iterable[Indices]) -> Document:
+        """The scene with strings of its own pieces, which `names` gives by group and number."""
+        return self._wired(self.base, names, strings)
+
+    def _wired(
+        self, document: Document, names: list[tuple[str, int]], strings: Iterable[Indices]
+    ) -> Document:
+        scene, stringing = self.base.scene, self.stringing
+        taken = {name for s in scene.strings for name in (s.name, s.mppt)}
+        labels = (name for n in count(1) if (name := f"string-{n}") not in taken)
+        shared = {"bypass_every": stringing.bypass_every}
+        if self.old_strings:
+            keys = {"bypass_voltage", "blocking_voltage"}
+            shared |= self.old_strings[0].model_dump(include=keys, exclude_unset=True)
+        tracker = self._trackers[0].model_dump(exclude_unset=True) if self._trackers else {}
+        if not self._options.rewire or stringing.window:
+            tracker |= {"voltage": None, "window": stringing.window}
+        first = None
+        for string, label in zip(strings, labels, strict=False):
+            first = first or label
+            cells = list(_ranges([names[seat] for seat in string], len(stringing.kind.offsets)))
+            mppt = first if stringing.parallel else None
+            table = {"name": label, "cells": cells, **shared, "mppt": mppt}
+            document = document.append(("strings",), table)
+            if any(tracker.values()):
+                document = document.set(("mppt", mppt or label), tracker)
+        return document
+
+    def settle_window(self, pieces: int) -> None:
+        """Keep the replaced strings' voltage limits if the new strings can work within them."""
+        tracker = self._trackers[0] if self._trackers else Mppt()
+        if self.stringing.window or not (tracker.window or tracker.voltage):
+            return
+        if tracker.window:
+            limited = replace(self.stringing, window=tracker.window)
+            fewest, most = limited.lengths
+            if fewest <= pieces / limited.strings <= most:
+                self.stringing = limited
+                return
+        if not self._options.rewire:
+            self.notes.append(
+                "The new strings do not keep the voltage limits of the replaced strings' trackers, "
+                "and are taken to work at any voltage. Give --window to set limits."
+            )
+
+    def _group(self, scene: Scene, replaced: set[str]) -> CellGroup:
+        options = self._options
+        keys = self.models[0].model_dump(exclude_unset=True) if self.models else {}
+        kind = {key: keys[key] for key in ("type", "module") if key in keys}
+        if name := options.type or options.module:
+            kind = {"module" if options.module or name in scene.module_types else "type": name}
+        keys = {key: value for key, value in keys.items() if key in _INHERITED}
+        if options.max_standoff is not None:
+            keys["max_standoff"] = options.max_standoff
+        taken = {group.name for group in scene.cells} - replaced
+        name = next(n for k in count(1) if (n := f"layout{f'-{k}' * (k > 1)}") not in taken)
+        return CellGroup(name=name, on=options.on, **kind, **keys, poses=[{"position": (0, 0, 0)}])
+
+    def _stringing(self, scene: Scene) -> Stringing:
+        options, group, old = self._options, self.group, self.old_strings
+        if group.module:
+            kind = named_module(scene, group.module, "--module")
+        else:
+            kind = named_type(scene, group.type or DEFAULT_TYPE, "--type")
+        every = options.bypass_every
+        if kind.substrings and every:
+            self.notes.append("Modules keep their own bypass diodes: --bypass-every is not used.")
+        strings, parallel = options.strings or 1, options.parallel
+        if options.rewire and old and not options.strings:
+            strings = len(old)
+            parallel |= strings > 1 and len({s.mppt or s.name for s in old}) == 1
+        voltage = old[0].bypass_voltage if old else BYPASS_VOLTAGE
+        every = None if kind.substrings else every or None
+        return Stringing(kind, strings, every, voltage, parallel and strings > 1, options.window)
+
+    def match_diodes(self, pieces: int, diodes: int) -> None:
+        """Unless the options say otherwise, use as many diodes as can be, up to this number."""
+        stringing = self.stringing
+        if self._options.bypass_every is None and diodes and not stringing.kind.substrings:
+            lengths = [len(string) for string in stringing.even(np.arange(pieces))]
+            budget = max(diodes, len(lengths))
+            every = next(n for n in count(1) if sum(math.ceil(k / n) for k in lengths) <= budget)
+            self.stringing = replace(stringing, bypass_every=every)
+
+
+def _models(scene: Scene, options: LayoutOptions) -> list[CellGroup]:
+    groups = [group for group in scene.cells if group.on == options.on]
+    if not options.rewire:
+        return groups
+    if not groups:
+        mend = "Place some first, or give --count in place of --rewire"
+        raise InputError(f"there are no cells on '{options.on}' to rewire", mend, "--rewire")
+    kinds = [group.type or group.module or DEFAULT_TYPE for group in groups]
+    wanted = options.type or options.module or kinds[0]
+    if wanted not in kinds or (len(set(kinds)) > 1 and not (options.type or options.module)):
+        cause = f"'{options.on}' carries {_listed('cells of type', dict.fromkeys(kinds))}"
+        raise InputError(cause, "Name the type to rewire with --type", "--rewire")
+    return [group for group, kind in zip(groups, kinds, strict=True) if kind == wanted]
+
+
+def _groups_in(scene: Scene, string: String) -> set[str]:
+    names = {group.name for group in scene.cells}
+    return {text if text in names else text.strip().rpartition(".")[0] for text in string.cells}
+
+
+def _without(document: Document, groups: set[str], strings: list[String]) -> Document:
+    scene = document.scene
+    gone = {"cells": groups, "strings": {string.name for string in strings}}
+    for key, names in gone.items():
+        left = [table for table in document.get((key,), []) if table["name"] not in names]
+        document = document.set((key,), left or None)
+    used = {s.mppt or s.name for s in scene.strings if s.name not in gone["strings"]}
+    idle = {string.mppt or string.name for string in strings} - used
+    trackers = {name: t for name, t in document.get(("mppt",), {}).items() if name not in idle}
+    return document.set(("mppt",), trackers or None)
+
+
+def _ranges(pieces: list[tuple[str, int]], size: int) -> Iterator[str]:
+    """Pieces of `size` cells as ranges of cells. Single cells may also count down."""
+    start = 0
+    while start < len(pieces):
+        (name, first), length, way = pieces[start], 1, 1
+        if size == 1 and pieces[start + 1 : start + 2] == [(name, first - 1)]:
+            way = -1
+        while pieces[start + length : start + length + 1] == [(name, first + way * length)]:
+            length += 1
+        last = (first + way * (length - 1) + 1) * size - 1
+        yield f"{name}.{first * size}" + f"-{last}" * (last != first * size)
+        start += length
+
+
+def _listed(noun: str, names: Iterable[str]) -> str:
+    return f"{noun} {', '.join(map(repr, names))}"

@@ -1,0 +1,129 @@
+"""The light on seats, at a few hundred weighted moments that stand for the whole period."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vr4pv.arrays import Array, Indices, take
+from vr4pv.circuit.temperature import MOUNTINGS, skoplaki
+from vr4pv.errors import InputError
+from vr4pv.geometry.cells import Cells
+from vr4pv.light.options import Covers
+from vr4pv.scene.cells import CellGroup
+from vr4pv.simulation.exposure import expose
+from vr4pv.simulation.kinds import CellKind
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.world import Receivers
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A sum over the period is close to the sum over these moments, times their hours."""
+
+    effective: Array
+    """`[moment, cell]` [W/m²]."""
+    temp_cell: Array
+    """`[moment, cell]` [°C]."""
+    hours: Array
+    """`[moment]`."""
+
+    def of(self, cells: Indices | slice) -> "Samples":
+        return Samples(self.effective[:, cells], self.temp_cell[:, cells], self.hours)
+
+    def thinned(self, count: int, rng: np.random.Generator) -> "Samples":
+        """At most so many moments, spread over the patterns of light and shade."""
+        mean = self.effective.mean(axis=1) + 1e-6
+        probes = self.effective[:, :: self.effective.shape[1] // 200 + 1] / mean[:, None]
+        rows, scale = stratified(probes, self.hours * mean, count, rng)
+        return Samples(self.effective[rows], self.temp_cell[rows], self.hours[rows] * scale)
+
+
+def stratified(
+    features: Array, weight: Array, count: int, rng: np.random.Generator
+) -> tuple[Indices, Array]:
+    """At most `count` of the rows `[row, feature]`, ascending, and what to scale each by.
+
+    The rows are halved by weight along their widest feature, over and over. One is drawn from each
+    group with a chance in proportion to its weight, so a scaled sum has no bias.
+    """
+    scale = np.zeros(len(weight))
+    groups = [(np.flatnonzero(weight > 0), count)]
+    while groups:
+        rows, wanted = groups.pop()
+        if len(rows) <= wanted:
+            scale[rows] = 1.0
+            continue
+        rows = rows[np.argsort(features[rows, features[rows].std(axis=0).argmax()], kind="stable")]
+        total = np.cumsum(weight[rows])
+        if wanted == 1:
+            drawn = rows[np.searchsorted(total, rng.random() * total[-1])]
+            scale[drawn] = total[-1] / weight[drawn]
+        else:
+            half = wanted // 2
+            cut = np.searchsorted(total, total[-1] * half / wanted)
+            cut = np.clip(cut, half, len(rows) - (wanted - half))
+            groups += [(rows[:cut], half), (rows[cut:], wanted - half)]
+    return np.flatnonzero(scale), scale[scale > 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """Lights cells of one kind on one object, through the pipeline."""
+
+    simulation: Simulation
+    carrier: int
+    group: CellGroup
+    """Says how the cells are mounted and soiled."""
+    kind: CellKind
+
+    def __call__(
+        self, cells: Cells, count: int, rng: np.random.Generator, progress: Callable[[float], None]
+    ) -> Samples:
+        """The light at no more than `count` moments."""
+        simulation, mounting = self.simulation, self.group.mounting
+        omega = MOUNTINGS[mounting] if isinstance(mounting, str) else mounting
+        steps, scale = self._steps(count, rng)
+        whole = simulation.climate
+        climate = replace(take(whole, steps), time=whole.time[steps], sky=take(whole.sky, steps))
+        covers = (self.kind.a_r, self.group.soiling, self.kind.bifaciality)
+        receivers = Receivers(
+            cells,
+            np.full(len(cells), self.carrier),
+            Covers(*(np.full(len(cells), value) for value in covers)),
+        )
+        parts = []
+        with closing(simulation.illuminate(receivers)) as illumination:
+            for exposure in expose(illumination, climate, simulation.rig):
+                step, light = exposure.step[exposure.bright], exposure.light
+                air, wind = climate.temp_air[step, None], climate.wind_speed[step, None]
+                temp = skoplaki(light.poa_global, air, wind, omega).astype(np.float32)
+                hours = exposure.duration[exposure.bright] / 3600 * scale[step]
+                # What moves has several moments in a step.
+                share = exposure.steps.stop - exposure.steps.start
+                parts.append(Samples(light.effective_irradiance, temp, hours).thinned(share, rng))
+                progress(exposure.steps.stop / len(steps))
+        return Samples(
+            np.concatenate([part.effective for part in parts]),
+            np.concatenate([part.temp_cell for part in parts]),
+            np.concatenate([part.hours for part in parts]),
+        )
+
+    def _steps(self, count: int, rng: np.random.Generator) -> tuple[Indices, Array]:
+        """Steps spread over the sun's places, as the object sees them, and the beam's share."""
+        climate, rig = self.simulation.climate, self.simulation.rig
+        sky = climate.sky
+        # A low sun counts for more than it gives level ground, for the sake of steep cells.
+        beam = sky.dni * np.where(sky.sun[:, 2] > 0, 0.3 + 0.7 * sky.sun[:, 2], 0.0)
+        light = beam + sky.dhi
+        if not (light > 0).any():
+            mend = "Choose a period with some sun in it"
+            place = self.simulation.scene.where("period")
+            raise InputError("the period has no daylight to lay cells out for", mend, place)
+        sun = sky.sun
+        if rig.moving:
+            frames = rig.poses(climate.seconds, sun).world_from_body[:, rig.body_of[self.carrier]]
+            sun = np.hstack([sun, np.einsum("si,sij->sj", sun, frames[:, :3, :3])])
+        features = np.column_stack([sun, beam / np.maximum(light, 1e-9)])
+        return stratified(features, light * climate.duration, count, rng)

@@ -1,0 +1,223 @@
+"""A layout from end to end. Every energy that it reports is that of a whole run."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vr4pv.errors import InputError
+from vr4pv.output.layout_drawing import Plan
+from vr4pv.scene.writing import Document
+from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.run import Progress, run
+from vr4pv.studies.layout.draft import Draft
+from vr4pv.studies.layout.options import LayoutOptions
+from vr4pv.studies.layout.rewiring import Placed
+from vr4pv.studies.layout.sampling import Sampler
+from vr4pv.studies.layout.search import Arrangement, search
+from vr4pv.studies.layout.surface import Surface, described, lit
+from vr4pv.studies.layout.tables import strings_table, wiring_table
+
+_NOISE = 1e-4  # A smaller gain is not worth leaving the plain grid for.
+_QUICK = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What `lay_out` chose."""
+
+    document: Document
+    """The new scene."""
+    summary: dict[str, Any]
+    table: pd.DataFrame = field(repr=False)
+    """A row for each cell or module, in series order: its pose and its wiring."""
+    plans: tuple[Plan, Plan] = field(repr=False)
+    """For drawing: the layout, and what it is compared with."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    arrangement: Arrangement
+    document: Document
+    summary: dict[str, Any]
+    """Of its run."""
+
+    @property
+    def energy(self) -> float:
+        return self.summary["energy_wh"]
+
+    @property
+    def carries(self) -> bool:
+        return self.summary["unmet_wh"] <= 1e-9 * self.summary["load_wh"]
+
+
+def lay_out(document: Document, options: LayoutOptions, progress: Progress | None = None) -> Layout:
+    """The places and the series order that give the most energy, as a new scene.
+
+    `progress` is called with the share done, and may raise to stop the work.
+    """
+    with Memo() as memo:
+        study = _Study(document, options, memo, progress or (lambda share: None))
+        return study.rewire() if options.rewire else study.place()
+
+
+class _Study:
+    def __init__(
+        self, document: Document, options: LayoutOptions, memo: Memo, progress: Progress
+    ) -> None:
+        self._document, self._options, self._memo = document, options, memo
+        self._progress, self._done = progress, 0.0
+        self._rng = np.random.default_rng(options.seed)
+        self._draft = draft = Draft(document, options)
+        simulation = Simulation(draft.base.scene, memo)
+        self._sampler = Sampler(simulation, draft.carrier, draft.group, draft.stringing.kind)
+
+    def place(self) -> Layout:
+        draft, count = self._draft, self._options.count
+        if count:
+            draft.stringing.check(count)
+        elif self._document.scene.load is None:
+            mend = "Add a [load] table, and a [battery] for the nights"
+            raise InputError("the scene has no load to carry", mend, "--carry-load")
+        surface = Surface(self._sampler, draft.fill, self._rng)
+        surface.check(count or draft.stringing.strings, draft.stringing.noun)
+        if count:
+            draft.settle_window(count)
+            fields = surface.fields(count, draft.stringing, self._stage(0.25))
+            found = search(fields, count, draft.stringing, self._rng, self._stage(0.7))
+            chosen = self._placed(found, 0.5)
+        else:
+            draft.settle_window(0)
+            chosen = self._fewest(surface)
+            count = len(chosen.arrangement.order)
+        grid = self._placed(surface.grid(count, draft.stringing), 1.0)
+        if chosen.energy <= grid.energy * (1 + _NOISE) and (self._options.count or grid.carries):
+            chosen = grid
+        facts = {"baseline": "a plain grid", "room": surface.room, "rules": described(draft.fill)}
+        return self._layout(chosen, grid, facts)
+
+    def rewire(self) -> Layout:
+        draft, options = self._draft, self._options
+        placed = Placed(Simulation(self._document.scene, self._memo), draft)
+        count = len(placed.seating)
+        draft.match_diodes(count, placed.diodes)
+        draft.settle_window(count)
+        stringing = draft.stringing
+        stringing.check(count)
+        fields = lit(self._sampler, [placed.seating], stringing, self._rng, self._stage(0.2))
+        changed = options.strings, options.bypass_every, options.window, options.parallel or None
+        own = placed.strings if all(option is None for option in changed) else None
+        before = Arrangement(
+            placed.seating, own or stringing.even(np.arange(count)), fields[0].worth
+        )
+        found = search(fields, count, stringing, self._rng, self._stage(0.7), given=before.order)
+        chosen = self._run(found, draft.with_wiring(placed.names, found.strings), 0.5)
+        document = self._document if own else draft.with_wiring(placed.names, before.strings)
+        baseline = self._run(before, document, 1.0)
+        if chosen.energy <= baseline.energy * (1 + _NOISE):
+            chosen = baseline
+        facts = {"baseline": "the scene's own wiring" if own else "wiring in numbered order"}
+        return self._layout(chosen, baseline, facts | {"room": count, "rules": None})
+
+    def _fewest(self, surface: Surface) -> _Trial:
+        """Grow the count until it carries the load, and then halve the interval."""
+        stringing = self._draft.stringing
+        strings, (fewest, most) = stringing.strings, stringing.lengths
+        stringing.check(strings * fewest)
+        surface.check(strings * fewest, stringing.noun)
+        top = int(min(surface.room, strings * most))
+        counts = range(strings * fewest, top + 1, strings if stringing.parallel else 1)
+
+        def trial(index: int) -> _Trial:
+            stage = self._stage(0.1)
+            return self._placed(search(fields, counts[index], stringing, self._rng, stage, _QUICK))
+
+        short, enough = -1, 0
+        while True:
+            fields = surface.fields(counts[enough], stringing, self._stage(0.05))
+            if (best := trial(enough)).carries:
+                break
+            if enough == len(counts) - 1:
+                unmet = best.summary["unmet_wh"] / best.summary["load_wh"]
+                raise InputError(
+                    f"{counts[-1]} {stringing.noun}, the most that fit, leave {100 * unmet:.3g}% "
+                    f"of the load unmet, up to {best.summary['longest_outage_h']:.3g} h on end",
+                    "Give the scene a larger [battery] or a smaller [load], or allow more room",
+                    "--carry-load",
+                )
+            growth = max(best.summary["load_wh"] / max(best.energy, 1e-30), 2.0)
+            short, enough = enough, min(math.ceil((enough + 1) * growth), len(counts) - 1)
+        while enough - short > 1:
+            middle = (short + enough) // 2
+            if (tried := trial(middle)).carries:
+                best, enough = tried, middle
+            else:
+                short = middle
+        battery = self._document.scene.battery
+        if battery and best.energy < best.summary["load_wh"]:
+            self._draft.notes.append(
+                "The cells give less than the load takes, and the battery's first charge makes up "
+                "the rest. For use without end, choose a longer period."
+            )
+        return best
+
+    def _stage(self, share: float) -> Callable[[float], None]:
+        """Hears the progress of a stage that is this share of the work that is left."""
+        start, size = self._done, share * (1 - self._done)
+        self._done += size
+        return lambda done: self._progress(start + size * done)
+
+    def _placed(self, arrangement: Arrangement, share: float = 0.05) -> _Trial:
+        pieces = arrangement.seating[arrangement.order].pieces
+        document = self._draft.with_cells(pieces, map(len, arrangement.strings))
+        return self._run(arrangement, document, share)
+
+    def _run(self, arrangement: Arrangement, document: Document, share: float) -> _Trial:
+        result = run(Simulation(document.scene, self._memo), self._stage(share))
+        return _Trial(arrangement, document, result.summary)
+
+    def _layout(self, chosen: _Trial, baseline: _Trial, facts: dict[str, Any]) -> Layout:
+        draft, stringing = self._draft, self._draft.stringing
+        groups = [group.name for group in (draft.models if self._options.rewire else [draft.group])]
+        table, before = (
+            wiring_table(Simulation(t.document.scene, self._memo), groups, t.arrangement)
+            for t in (chosen, baseline)
+        )
+        strings = strings_table(table, stringing, chosen.summary)
+        summary = {
+            "on": self._options.on,
+            "type": stringing.kind.name,
+            "noun": stringing.noun,
+            "count": len(table),
+            "strings": len(strings),
+            "diodes": int(strings["diodes"].sum()),
+            "jumpers": int(strings["jumpers"].sum()),
+            "by_string": strings.to_dict("records"),
+            "energy_wh": chosen.energy,
+            "energy_ideal_wh": chosen.summary["energy_ideal_wh"],
+            "baseline_wh": baseline.energy,
+            "baseline_ideal_wh": baseline.summary["energy_ideal_wh"],
+            "baseline_diodes": int(strings_table(before, stringing, baseline.summary).diodes.sum()),
+            "baseline_jumpers": int(before["jumper_mm"].notna().sum()),
+            "gain": chosen.energy / baseline.energy - 1 if baseline.energy > 0 else None,
+            "load_wh": chosen.summary["load_wh"] if self._options.carry_load else None,
+            "seed": self._options.seed,
+            "warnings": [*draft.notes, *chosen.summary["warnings"]],
+        }
+        mesh, view = self._sampler.simulation.shapes[draft.carrier].mesh, draft.fill.direction
+        layout, plain = (
+            Plan(
+                mesh,
+                view,
+                t.arrangement.seating.pieces,
+                t.arrangement.worth,
+                t.arrangement.order,
+                w,
+            )
+            for t, w in ((chosen, table), (baseline, before))
+        )
+        return Layout(chosen.document, summary | facts, table, (layout, plain))

@@ -1,0 +1,120 @@
+"""The seats that an object offers under the user's rules, and the light on the promising ones."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from vr4pv.arrays import Array, take
+from vr4pv.errors import InputError, at
+from vr4pv.geometry.cells import Cells
+from vr4pv.scene.cells import Fill
+from vr4pv.simulation.placing import filling
+from vr4pv.studies.layout.sampling import Sampler
+from vr4pv.studies.layout.search import Arrangement, Field
+from vr4pv.studies.layout.seating import Seating, lattices
+from vr4pv.studies.layout.snakes import plain_grid
+from vr4pv.studies.layout.stringing import Stringing
+
+_PROBES, _PROBE_MOMENTS = 600, 96
+_MOMENTS = (128, 768)
+_CELL_MOMENTS = 8_000_000
+_CELLS = 1500  # So many are lit however few are wanted.
+
+
+class Surface:
+    """Several lattices of seats on one object. The first is that of a plain fill."""
+
+    def __init__(self, sampler: Sampler, fill: Fill, rng: np.random.Generator) -> None:
+        self._sampler, self._fill, self._rng = sampler, fill, rng
+        assembly, outline = sampler.simulation.assembly, sampler.kind.outline
+        self._mesh = assembly.shapes[sampler.carrier].mesh
+        groups = zip(assembly.groups, assembly.carriers, strict=True)
+        taken = Cells.joined([group.pieces for group, on in groups if on == sampler.carrier])
+        with at(f"the object '{sampler.group.on}'"):
+            ground = filling(self._mesh, fill, outline, taken, sampler.group.max_standoff)
+            self._lattices = lattices(ground, outline, fill.gap)
+        self.room = max(map(len, self._lattices))
+        """The most that fit."""
+
+    def check(self, count: int, noun: str) -> None:
+        """Raise if so many do not fit."""
+        if count <= self.room:
+            return
+        mend = f"Ask for {self.room} or fewer, or loosen" if self.room else "Check its units, and"
+        size = " × ".join(f"{length:.3g}" for length in self._mesh.size)
+        raise InputError(
+            f"{count} {noun} do not fit on '{self._sampler.group.on}' ({size} m): {self.room} do, "
+            f"with {described(self._fill)}",
+            f"{mend} --part, --max-angle, --direction, --max-standoff, --gap or --margin",
+            "--count",
+        )
+
+    def grid(self, count: int, stringing: Stringing) -> Arrangement:
+        """The plain grid that a layout is compared with."""
+        seating = next(seating for seating in self._lattices if len(seating) >= count)
+        worth = self._rough(seating)
+        return Arrangement(seating, stringing.even(plain_grid(seating, worth, count)), worth)
+
+    def fields(
+        self, count: int, stringing: Stringing, progress: Callable[[float], None]
+    ) -> list[Field]:
+        """The best seats of the best lattices that hold `count`, as many as can be lit soon."""
+        size = len(self._sampler.kind.offsets)
+        most, ranked = max(2 * count + 8, _CELLS // 2 // size), []
+        for seating in self._lattices:
+            if len(seating) >= count:
+                worth = self._rough(seating)
+                best = np.argsort(-seating.smoothed(worth, 2), kind="stable")[:most]
+                ranked.append((float(np.sort(worth)[-count:].sum()), seating[np.sort(best)]))
+        ranked = ranked[:1] + sorted(ranked[1:], key=lambda pair: -pair[0])
+        cells = np.cumsum([len(seating) * size for _, seating in ranked])
+        chosen = max(np.count_nonzero(cells <= max(4 * count * size, _CELLS)), 2)
+        seatings = [seating for _, seating in ranked[:chosen]]
+        return lit(self._sampler, seatings, stringing, self._rng, progress)
+
+    @cached_property
+    def _probes(self) -> tuple[KDTree, Array]:
+        """Some seats of every lattice, and their irradiation [Wh/m²]."""
+        pieces = Cells.joined([seating.pieces for seating in self._lattices])
+        pieces = take(pieces, self._rng.permutation(len(pieces))[:_PROBES])
+        samples = self._sampler(pieces, _PROBE_MOMENTS, self._rng, lambda share: None)
+        return KDTree(self._keys(pieces)), samples.hours @ samples.effective
+
+    def _rough(self, seating: Seating) -> Array:
+        tree, light = self._probes
+        return light[tree.query(self._keys(seating.pieces))[1]]
+
+    def _keys(self, pieces: Cells) -> Array:
+        return np.hstack([pieces.center, pieces.normal * 0.3 * self._mesh.size.max()])
+
+
+def lit(
+    sampler: Sampler,
+    seatings: list[Seating],
+    stringing: Stringing,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
+) -> list[Field]:
+    """These seats with their light, all at the same moments."""
+    kind = sampler.kind
+    parts = [seating.pieces.expanded(kind.offsets, kind.cell_outline) for seating in seatings]
+    cells, edges = Cells.joined(parts), np.cumsum([0, *map(len, parts)])
+    samples = sampler(cells, int(np.clip(_CELL_MOMENTS // len(cells), *_MOMENTS)), rng, progress)
+    return [
+        Field.of(seating, samples.of(slice(start, stop)), stringing, rng)
+        for seating, start, stop in zip(seatings, edges, edges[1:], strict=False)
+    ]
+
+
+def described(fill: Fill) -> str:
+    """A fill's rules in words."""
+    view = "up" if fill.direction == (0, 0, -1) else f"against {list(fill.direction)}"
+    rules = [f"a gap of {1000 * fill.gap:g} mm", f"a margin of {1000 * fill.margin:g} mm"]
+    rules.append(f"facing {view} within {fill.max_angle:g}°")
+    if fill.part:
+        rules.append(f"on {', '.join(map(repr, fill.part))}")
+    if fill.region:
+        rules.append(f"within {list(fill.region)}")
+    return ", ".join(rules)
