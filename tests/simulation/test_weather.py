@@ -8,6 +8,7 @@ import pytest
 from tests.readers.weather.samples import PVLIB_DATA, ROME, clear_days
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
+from vr4pv.simulation.run import simulate
 from vr4pv.simulation.weather import load_weather, scene_zone
 
 
@@ -92,3 +93,79 @@ def test_a_clear_sky_has_no_rows():
 def test_a_mistake_names_its_key(tables, message):
     with pytest.raises(InputError, match=message):
         load_weather(Scene(**tables))
+
+
+def sensor_run(times, **period):
+    scene = Scene(
+        site={"latitude": 52.0, "longitude": 5.0},
+        weather={"frame": pd.DataFrame({"ghi": 100.0}, times), "stamps": "instant"},
+        period=period,
+        cells=[{"name": "a", "type": "perc", "poses": [{"position": [0, 0, 1]}]}],
+    )
+    return simulate(scene)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        ["2021-06-21 09:00", "2021-06-21 12:00", "2021-06-21 16:00"],
+        ["2021-06-21 16:40:10", "2021-06-21 12:17:33", "2021-06-21 09:10:13"],
+        ["2021-06-21 09:00", "2021-06-21 10:00", "2021-06-21 11:00", "2021-06-21 12:05"],
+        ["2021-03-21 09:00", "2021-06-21 12:00", "2022-12-21 12:00"],
+        [f"2021-{month:02}-21 12:00" for month in range(1, 13)],
+        pd.date_range("2021-06-21 12:00", periods=200, freq="29s"),
+    ],
+)
+def test_instants_are_simulated_at_their_own_times_however_they_are_spaced(written):
+    times = pd.DatetimeIndex(written, tz="UTC")
+    series = sensor_run(times).timeseries
+    sun = pvlib.solarposition.get_solarposition(times.sort_values(), 52.0, 5.0)
+    assert list(series["time"]) == list(sun.index)
+    assert series["solar_azimuth"].to_numpy() == pytest.approx(sun["azimuth"].to_numpy(), abs=0.01)
+
+
+def test_an_uneven_instant_counts_for_half_the_time_to_its_neighbours():
+    times = pd.Timestamp("2021-06-21 08:00Z") + pd.to_timedelta([0, 60, 90, 220], "min")
+    whole = sensor_run(times).summary
+    assert whole["ghi_kwh_m2"] == pytest.approx(0.1 * (60 + 45 + 80 + 130) / 60)
+    assert any("unevenly spaced" in text for text in whole["warnings"])
+    part = sensor_run(times, start=times[1], end=times[3]).summary
+    assert part["ghi_kwh_m2"] == pytest.approx(0.1 * (45 + 80) / 60)
+    cut = sensor_run(times, start=times[1], end=times[3], step="1min").summary
+    assert cut["steps"] == 160
+    with pytest.raises(InputError, match="no row"):
+        sensor_run(times, start=datetime(2022, 1, 1))
+
+
+def test_instants_of_two_chosen_days_count_for_their_spacing():
+    hours = pd.date_range("2021-03-21 09:00Z", periods=6, freq="h")
+    summary = sensor_run(hours.append(hours + pd.Timedelta(days=92))).summary
+    assert (summary["steps"], summary["ghi_kwh_m2"]) == (12, pytest.approx(1.2))
+    assert any("no rows for 2,202 h" in text for text in summary["warnings"])
+
+
+def test_negative_irradiance_is_darkness_unless_it_is_a_code_for_a_gap():
+    times = pd.date_range("2021-06-21 09:00Z", periods=6, freq="h")
+    frame = pd.DataFrame({"ghi": [-3, -150, 500, -99.9, -999, 500]}, times)
+    site = {"latitude": 52.0, "longitude": 5.0}
+    weather = load_weather(Scene(site=site, weather={"frame": frame, "stamps": "instant"}))
+    assert weather.table["ghi"].to_numpy() == pytest.approx([0, 0, 500, 500, 500, 500], rel=0.1)
+
+
+@pytest.mark.parametrize("days", [(0, 200), (151, 243), (180, 182)])
+def test_a_part_of_a_typical_year_runs_on_from_month_to_month(days):
+    frame = pvlib.iotools.read_tmy3(PVLIB_DATA / "723170TYA.CSV")[0][24 * days[0] : 24 * days[1]]
+    site = {"latitude": 36.1, "longitude": -79.95}
+    weather = load_weather(Scene(site=site, weather={"frame": frame, "stamps": "end"}))
+    lit = weather.table["ghi"][weather.table["ghi"] > 0]
+    assert np.array_equal(lit, frame["ghi"][frame["ghi"] > 0])
+    assert len(weather.table) <= len(frame) + 1
+    assert not weather.gaps
+
+
+def test_a_measured_winter_with_a_gap_keeps_its_years():
+    times = pd.date_range("2020-11-01", "2021-03-31", freq="h", tz="UTC")
+    frame = pd.DataFrame({"ghi": 0.0}, times[times.month != 1])
+    site = {"latitude": 80.0, "longitude": 0.0}
+    weather = load_weather(Scene(site=site, weather={"frame": frame, "stamps": "instant"}))
+    assert weather.table.index.equals(times)

@@ -9,6 +9,7 @@ import pandas as pd
 from vr4pv.arrays import Array
 from vr4pv.errors import InputError
 from vr4pv.readers.weather.data import WeatherData
+from vr4pv.readers.weather.gaps import SHORT_GAP
 from vr4pv.scene.schema import Scene
 
 HOUR = 3600.0
@@ -47,6 +48,8 @@ def plan_steps(scene: Scene, weather: WeatherData | None, zone: tzinfo) -> Steps
         )
     if weather is None:
         steps = _under_a_clear_sky(scene, start, end, zone)
+    elif weather.uneven:
+        steps = _at_uneven_instants(scene, weather, start, end, zone)
     else:
         steps = _in_the_weather(scene, weather, start, end, zone)
     if (longest := steps.duration.max()) > HOUR and not steps.instant:
@@ -59,7 +62,7 @@ def plan_steps(scene: Scene, weather: WeatherData | None, zone: tzinfo) -> Steps
 
 def left_out(seconds: float) -> str:
     """The warning for a part of the period that has no weather."""
-    length = f"{seconds / HOUR:.3g} h" if seconds >= HOUR else f"{seconds / 60.0:.2g} min"
+    length = f"{round(seconds / HOUR, 1):,g} h" if seconds >= HOUR else f"{seconds / 60.0:.2g} min"
     return f"The weather has no rows for {length} of the period, which is left out."
 
 
@@ -116,6 +119,30 @@ def _evenly(scene: Scene, start: float, end: float, step: float) -> Steps:
         )
     edges = np.minimum(start + step * np.arange(count + 1), end)
     return Steps((edges[:-1] + edges[1:]) / 2.0, np.diff(edges), False, edges)
+
+
+def _at_uneven_instants(
+    scene: Scene, weather: WeatherData, begin: datetime | None, until: datetime | None, zone: tzinfo
+) -> Steps:
+    rows = row_seconds(weather)
+    usual, apart = weather.step.total_seconds(), np.diff(rows)
+    breaks = apart > max(2.0 * usual, SHORT_GAP.total_seconds())
+    gaps = np.pad(np.where(breaks, usual, apart), 1, mode="edge")
+    inside = rows >= (begin.timestamp() if begin else -np.inf)
+    inside &= rows < (until.timestamp() if until else np.inf)
+    if not inside.any():
+        raise InputError(
+            f"no row of the weather ({_span(rows[0], rows[-1], zone)}) lies in the period",
+            "Choose a period within it, or other weather",
+            scene.where("period"),
+        )
+    notes = [
+        "The weather's instants are unevenly spaced. Each is simulated at its own time, and "
+        "counts for half the time to the row on either side."
+    ]
+    if missing := (apart - usual)[breaks & inside[:-1] & inside[1:]].sum():
+        notes.append(left_out(missing))
+    return Steps(rows[inside], (gaps[:-1] + gaps[1:])[inside] / 2.0, True, None, tuple(notes))
 
 
 def _in_the_weather(

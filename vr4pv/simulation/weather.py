@@ -71,6 +71,7 @@ def _options(scene: Scene, section: Weather) -> Options:
         file_zone=_zone(scene, "weather", section.timezone),
         start=scene.period.start,
         end=scene.period.end,
+        resampled=scene.period.step is not None,
         stamps=section.stamps,
         columns={str(key): name for key, name in section.columns.items()},
         units={str(key): unit for key, unit in section.units.items()},

@@ -158,7 +158,8 @@ def _values(
     codes: tuple[float, ...] = _HIGH_CODES if key in IRRADIANCE else _OTHER_CODES
     if key in ("wind_direction", "ozone"):
         codes = codes[1:]
-    values[(values <= -99) | np.isin(values, codes)] = np.nan
+    low = (values <= -900) | (np.trunc(values) == -99) if key in IRRADIANCE else values <= -99
+    values[low | np.isin(values, codes)] = np.nan
     written = options.units.get(key) or table.unit(column)
     wanted = parse_unit(_QUANTITIES[key].unit)
     given = None if written.lower() == "h" else parse_unit(written)  # PVGIS's G(h) is "horizontal"

@@ -11,7 +11,7 @@ class WeatherData:
     """Rows of weather, in pvlib's names and units."""
 
     table: pd.DataFrame
-    """Indexed by the middle of each row's interval, or by its instant: zoned and evenly spaced.
+    """Indexed by the middle of each row's interval, or by its instant: zoned and in order.
 
     It holds `ghi` (or `poa_global`, with `plane`), `temp_air` and `wind_speed`, and where the
     source has them `dni` with `dhi` (both or neither), `wind_direction`, `albedo`, `ozone` [atm-cm]
@@ -35,6 +35,8 @@ class WeatherData:
     synthetic: bool = False
     """Whether the hours were made from daily or monthly means."""
     gaps: tuple["Gap", ...] = ()
+    uneven: bool = False
+    """Whether rows are instants that keep to no step. `step` is then their median spacing."""
 
     @property
     def zone(self) -> tzinfo:

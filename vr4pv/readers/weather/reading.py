@@ -26,7 +26,7 @@ _FAR_KM = 300
 
 
 def read_weather(weather: Path | pd.DataFrame, options: Options | None = None) -> WeatherData:
-    """A weather file of any format, or a frame: evenly spaced, checked and with no gap."""
+    """A weather file of any format, or a frame: in order, checked and with no gap."""
     options = options or Options()
     if isinstance(weather, pd.DataFrame):
         return from_source(read_frame(weather, options), options)
@@ -59,11 +59,19 @@ def from_source(source: Source, options: Options) -> WeatherData:
         frame = pd.DataFrame(columns, index=_zoned_times(source, options))
         stamps = _stamps(frame, step, source, place, options, notes)
         frame = frame.set_axis(frame.index + step * checks.TO_MIDDLE[stamps])
+    times = timeline.index_of(frame)
+    stated = stamps == options.stamps == "instant" and source.stamps is None
+    typical = timeline.is_typical(times, step, source.typical)
+    uneven = stated and not (typical or options.resampled) and timeline.is_uneven(times, step)
+    if uneven:
+        frame = frame.sort_index()
+        step = timeline.index_of(frame).to_series().diff().median()
     weather = WeatherData(
         frame,
         step,
         instant=stamps == "instant",
-        typical=timeline.is_typical(timeline.index_of(frame), step, source.typical),
+        uneven=uneven,
+        typical=typical,
         latitude=place.latitude,
         longitude=place.longitude,
         elevation=place.elevation,
@@ -192,7 +200,10 @@ def _complete(
     frame, step, zone = weather.table, weather.step, options.zone or weather.zone
     if weather.typical:
         frame = timeline.lay_on_years(frame, step, zone, options)
-    frame = gaps.trim(timeline.evenly_spaced(frame.tz_convert(zone), step, notes), step, notes)
+    frame = frame.tz_convert(zone)
+    if not weather.uneven:
+        frame = timeline.evenly_spaced(frame, step, notes)
+    frame = gaps.trim(frame, step, notes)
     wanted = _in_period(timeline.index_of(frame), step, zone, options)
     frame = gaps.repeat_leap_day(frame, step, wanted, notes)
 

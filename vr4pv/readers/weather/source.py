@@ -29,6 +29,8 @@ class Options:
     """The zone of the file's clock, whatever the file states."""
     start: datetime | None = None
     end: datetime | None = None
+    resampled: bool = False
+    """Whether the run has steps of its own, for which the rows must be evenly spaced."""
     stamps: Stamps | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)

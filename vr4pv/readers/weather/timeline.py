@@ -42,14 +42,30 @@ def spacing(times: pd.DatetimeIndex) -> pd.Timedelta | None:
     lengths, counts = np.unique(gaps[gaps > 0], return_counts=True)
     if not lengths.size:
         return None
-    if 2 * counts.max() > counts.sum() and lengths[counts.argmax()] % 60e6 == 0:
-        return int(lengths[counts.argmax()]) * _MICROSECOND
+    usual = int(lengths[counts.argmax()])
+    if 2 * counts.max() > counts.sum() and (usual % 60e6 == 0 or not (lengths % usual).any()):
+        return usual * _MICROSECOND
     if (common := int(np.gcd.reduce(lengths))) >= 60e6:
         return common * _MICROSECOND
     # A logger's clock jitters about a round step.
     median = float(np.median(gaps[gaps > 0])) / 1e6
     nearest = _ROUND_STEPS[np.abs(np.log(_ROUND_STEPS / median)).argmin()]
     return pd.Timedelta(seconds=nearest if abs(nearest / median - 1) < 0.05 else median)
+
+
+def is_uneven(times: pd.DatetimeIndex, step: pd.Timedelta) -> bool:
+    """Whether distinct times keep to no step, or are a few of its steps: no series with gaps."""
+    gaps, length = np.diff(np.sort(microseconds(times))), step // _MICROSECOND
+    if not gaps.size or not gaps.all():
+        return False
+    off = np.abs((gaps + length / 2) % length - length / 2) > _jitter(length)
+    in_step = np.abs(gaps - length) <= _jitter(length)
+    return bool(off.mean() > 0.01 or in_step.mean() <= 0.5 or gaps.mean() > 4 * length)
+
+
+def _jitter(length: int) -> float:
+    """How far [µs] a row may lie off a step of this length [µs] and still be on it."""
+    return min(length / 10, 30e6)
 
 
 def evenly_spaced(frame: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> pd.DataFrame:
@@ -72,7 +88,7 @@ def evenly_spaced(frame: pd.DataFrame, step: pd.Timedelta, notes: list[str]) -> 
             "Look for a row with a wrong date, or keep a shorter period",
         )
     groups = frame.groupby(slots)
-    moved = np.abs(micro - phase - slots * length) > length / 10
+    moved = np.abs(micro - phase - slots * length) > _jitter(length)
     if moved.any():
         notes.append(
             f"{moved.sum():,} of the weather's rows lie off its step of {describe_step(step)}, the "
@@ -104,13 +120,18 @@ def is_typical(times: pd.DatetimeIndex, step: pd.Timedelta, by_format: bool) -> 
     """Whether rows stand for any year: by their format, or by months from different years."""
     if len(times) * step > 367 * DAY:
         return False
-    long = times.max() - times.min() > 367 * DAY
-    if not by_format and not (long and len(times) * step > 360 * DAY):
+    span, filled = times.max() - times.min(), len(times) * step
+    if not by_format and span < filled + 27 * DAY:
         return False
     clock = _standard_clock(times)
-    if not long and len(times) * step < 360 * DAY and clock.min().year != clock.max().year:
-        return False
-    return bool(_on_year(clock, 2000).duplicated().mean() < 0.01)
+    laid = _on_year(clock, 2000)
+    if filled > 360 * DAY:
+        fits = by_format or span > 367 * DAY
+    else:
+        # A part of a typical year closes up on one year. A winter that was measured falls apart.
+        closes_up = laid.max() - laid.min() < filled + 2 * DAY
+        fits = closes_up or (by_format and (span > 367 * DAY or clock.year.nunique() == 1))
+    return bool(fits and laid.duplicated().mean() < 0.01)
 
 
 def lay_on_years(
