@@ -159,8 +159,8 @@ def test_groups_that_hold_themselves_or_nest_without_end_are_refused(tmp_path):
 
 
 def test_what_cannot_be_read_rightly_is_refused(tmp_path):
-    draco = gltf(tmp_path / "a.gltf", extensionsRequired=["KHR_draco_mesh_compression"])
-    assert "without compression" in refusal(draco)
+    packed = gltf(tmp_path / "a.gltf", extensionsRequired=["EXT_meshopt_compression"])
+    assert "without compression" in refusal(packed)
     system = {"referenceSystem": "https://www.opengis.net/def/crs/EPSG/0/4979"}
     assert "degrees" in refusal(city(tmp_path / "a.json", {}, [], metadata=system))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vr4pv.arrays import Array
+from vr4pv.arrays import Array, Indices
 from vr4pv.errors import InputError
 from vr4pv.geometry.mesh import Material, Mesh
 from vr4pv.geometry.polygons import fan, strip
@@ -21,6 +21,7 @@ from vr4pv.readers.cad.model import Model
 _TYPES = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
+_DRACO = "KHR_draco_mesh_compression"
 _STILL = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 
 Json = dict[str, Any]
@@ -45,7 +46,7 @@ def parse_gltf(data: bytes, companions: Companions) -> Mesh:
     if not str(tree["asset"]["version"]).startswith("2"):
         raise InputError("this is not version 2 of glTF", "Export it as glTF 2.0")
     for extension in tree.get("extensionsRequired", ()):
-        if "compression" in extension:
+        if "compression" in extension and extension != _DRACO:
             cause = f"its meshes are compressed with {extension}"
             raise InputError(cause, "Export it again without compression")
     return flatten(_Document(tree, binary, companions).scene())
@@ -54,6 +55,7 @@ def parse_gltf(data: bytes, companions: Companions) -> Mesh:
 class _Document:
     def __init__(self, tree: Json, binary: memoryview, companions: Companions) -> None:
         self.tree, self.binary, self.companions = tree, binary, companions
+        self.needs_draco = _DRACO in tree.get("extensionsRequired", ())
         self.buffer = cache(self._buffer)
         self.material = cache(self._material)
         self.primitives = cache(self._primitives)
@@ -92,9 +94,7 @@ class _Document:
             rows = self._array(where, where["componentType"], (count, 1))[:, 0]
             values = values.copy()
             values[rows] = self._array(sparse["values"], kind, (count, shape[1]))
-        if entry.get("normalized"):
-            return np.maximum(values / np.iinfo(values.dtype).max, -1.0)
-        return values
+        return _as_meant(values, entry)
 
     def _stated_triangles(self, mesh: int) -> int:
         return sum(
@@ -128,21 +128,17 @@ class _Document:
     def _primitives(self, index: int) -> list[Mesh]:
         meshes = []
         for entry in self.tree["meshes"][index]["primitives"]:
-            mode, attributes = entry.get("mode", _TRIANGLES), entry["attributes"]
-            if mode < _TRIANGLES or "POSITION" not in attributes:
+            if entry.get("mode", _TRIANGLES) < _TRIANGLES or "POSITION" not in entry["attributes"]:
                 continue
-            vertices = self.points(attributes["POSITION"])
-            indexed = "indices" in entry
-            corners = self.accessor(entry["indices"])[:, 0] if indexed else np.arange(len(vertices))
-            check_indices(corners, len(vertices))
-            if mode != _TRIANGLES:
-                corners = corners[{_STRIP: strip, _FAN: fan}[mode](len(corners))]
             material, texture = self.material(entry.get("material"))
+            # A file that does not require Draco also holds its meshes plain.
+            packed = _DRACO in entry.get("extensions", ()) and self.needs_draco
+            read = self._unpacked if packed else self._plain
+            vertices, corners, uv = read(entry, f"TEXCOORD_{texture.get('texCoord', 0)}")
+            check_indices(corners, len(vertices))
             mesh = Mesh.plain(vertices, corners, material=material)
-            if (
-                coordinates := attributes.get(f"TEXCOORD_{texture.get('texCoord', 0)}")
-            ) is not None:
-                mesh = replace(mesh, uv=_uv(self.accessor(coordinates), texture)[mesh.faces])
+            if uv is not None:
+                mesh = replace(mesh, uv=_uv(uv, texture)[mesh.faces])
             # Primitives may share one long array of vertices, and each use a few.
             if corners.size < len(vertices):
                 used, faces = np.unique(mesh.faces, return_inverse=True)
@@ -151,6 +147,31 @@ class _Document:
                 )
             meshes.append(mesh)
         return meshes
+
+    def _plain(self, entry: Json, uv_name: str) -> tuple[Array, Indices, Array | None]:
+        """A primitive's vertices, its triangles' corners, and its texture coordinates."""
+        mode, attributes = entry.get("mode", _TRIANGLES), entry["attributes"]
+        vertices = self.points(attributes["POSITION"])
+        indexed = "indices" in entry
+        corners = self.accessor(entry["indices"])[:, 0] if indexed else np.arange(len(vertices))
+        if mode != _TRIANGLES:
+            corners = corners[{_STRIP: strip, _FAN: fan}[mode](len(corners))]
+        uv = self.accessor(attributes[uv_name]) if uv_name in attributes else None
+        return vertices, corners, uv
+
+    def _unpacked(self, entry: Json, uv_name: str) -> tuple[Array, Indices, Array | None]:
+        """The same, of a primitive that is compressed with Draco."""
+        import DracoPy
+
+        packing = entry["extensions"][_DRACO]
+        decoded = DracoPy.decode(bytes(self._view(packing["bufferView"])))
+
+        def attribute(name: str) -> Array:
+            values = decoded.get_attribute_by_unique_id(packing["attributes"][name])["data"]
+            return _as_meant(values, self.tree["accessors"][entry["attributes"][name]])
+
+        uv = attribute(uv_name) if uv_name in packing["attributes"] else None
+        return attribute("POSITION").astype(float), np.asarray(decoded.faces), uv
 
     def _material(self, index: int | None) -> tuple[Material, Json]:
         """A material, and the entry of its colour texture."""
@@ -175,6 +196,13 @@ class _Document:
                 data = image.get("uri") or bytes(self._view(image["bufferView"]))
                 material = self.companions.textured(material, data)
         return replace(material, cutout=material.cutout and mode != "OPAQUE"), texture
+
+
+def _as_meant(values: np.ndarray, accessor: Json) -> np.ndarray:
+    """An accessor's values, with whole numbers that stand for shares as those shares."""
+    if accessor.get("normalized"):
+        return np.maximum(values / np.iinfo(values.dtype).max, -1.0)
+    return values
 
 
 def _matrices(pose: Json) -> Array:

@@ -50,7 +50,7 @@ FORMATS = (
 
 _SAMPLE = 1 << 16
 _FARTHEST = 1e12
-_EXTRA = ("cascadio", "ifcopenshell", "rhino3dm")
+_EXTRA = ("cascadio", "ifcopenshell", "rhino3dm", "DracoPy")
 _NAMES = ", ".join(dict.fromkeys(each.name for each in FORMATS))
 _OTHER_CAD = ".fbx .skp .dwg .dxf .rvt .blend .max .3ds .iges .igs .sldprt .sldasm .f3d .usdz .gml"
 
@@ -76,7 +76,7 @@ def read_model(path: Path) -> Model:
             if error.name not in _EXTRA:
                 raise
             mend = 'Install it with: pip install "vr4pv[cad]"'
-            raise InputError(f"reading {kind.name} needs the cad extra", mend) from error
+            raise InputError(f"reading this {kind.name} file needs the cad extra", mend) from error
         except (InputError, MemoryError):
             raise
         # Parsers answer a broken file with whatever error they first run into.
