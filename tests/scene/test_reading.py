@@ -66,7 +66,7 @@ def test_a_scene_opens_however_it_was_saved_with_paths_beside_it(tmp_path, saved
         ("format = 1", "[site]\nalbedo = 20", ["site.albedo", "at most 1"]),
         ("format = 1", "[site]\nlatitude = nan", ["site.latitude"]),
         ("format = 1", "[site]\nlatitude = 52,3", ["line 2", "decimal point"]),
-        ("[2, 3, 2]", "[2, -3, 2]", ["objects[0].box[1]", "more than 0"]),
+        ("[2, 3, 2]", "[2, -3, 2]", ["objects[0].box[1]", "a number above 0"]),
         ("[2, 3, 2]", "[2, 3]", ["objects[0].box", "only 2"]),
         ("box = [2, 3, 2]", "", ["line 6", "model, box"]),
         ('name = "roof"', "", ["line 14", "'name' is missing"]),
@@ -100,3 +100,19 @@ def test_a_damaged_scene_opens_or_gets_a_message(tmp_path_factory, start, length
         assert isinstance(parse_scene(source), vr4pv.Scene)
     except vr4pv.InputError as error:
         assert error.place.startswith(str(source.path))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("rows = 2", "rows = true", "cells[0].grid.rows: this key is no switch"),
+        ('on = "shed"', 'on = "shed"\nmounting = false', "mounting: this key is no switch"),
+        ("box = [2, 3, 2]", 'box = [2, 3, 2]\nforward = "x"', "Did you mean '+x'?"),
+        ("box = [2", "box =\xa0[2", "line 8: this line holds an unusual space, U+00A0"),
+        ("format = 1", "```toml\nformat = 1", "line 1: this line is a Markdown fence"),
+        ("[weather]", "[period]\nstart = 08:00:00\n[weather]", "08:00:00 does not fit"),
+        ('sample = "greensboro"', 'frame = "w.csv"', "built in Python"),
+    ],
+)
+def test_a_slip_is_named_as_it_was_typed(tmp_path, old, new, words):
+    assert words in mistake(tmp_path, old, new)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from datetime import date, time
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -24,14 +25,15 @@ _EXPECTED = {
     "path_type": "a path in quotes",
     "list_type": "a list in brackets",
     "tuple_type": "a list in brackets",
-    "dict_type": "a table",
-    "model_type": "a table",
+    "dict_type": "a table, as {{ key = value }}",
+    "model_type": "a table, as {{ key = value }}",
+    "is_instance_of": "a {class}, which only a scene built in Python can hold",
     "too_short": "a list of at least {min_length} values",
     "too_long": "a list of at most {max_length} values",
-    "greater_than": "more than {gt:g}",
-    "greater_than_equal": "at least {ge:g}",
-    "less_than": "less than {lt:g}",
-    "less_than_equal": "at most {le:g}",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "a number of at least {ge:g}",
+    "less_than": "a number below {lt:g}",
+    "less_than_equal": "a number of at most {le:g}",
     "literal_error": "{expected}",
 }
 
@@ -79,9 +81,13 @@ def _wrong_value(keys: Keys, errors: list[ErrorDetails]) -> tuple[str, str]:
         return f"there is only one {keys[0]} table", f"Head it with [{keys[0]}], in one bracket"
     expected = " or ".join(dict.fromkeys(_expected(error) for error in errors))
     shown = "a table" if isinstance(given, dict) else repr(given)[:60]
+    if isinstance(given, date | time):
+        shown = given.isoformat()
     mend = f"Give {expected}."
     if isinstance(given, str):
-        hint = suggest(given, re.findall(r"'([^']+)'", expected))
+        choices = re.findall(r"'([^']+)'", expected)
+        # An axis with no sign is as near to its opposite as to itself.
+        hint = suggest(f"+{given}" if f"+{given.lower()}" in choices else given, choices)
         mend += f" {hint}" if hint.endswith("?") else ""
     return f"{shown} does not fit here", mend
 

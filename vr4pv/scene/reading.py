@@ -87,6 +87,12 @@ def _syntax_error(message: str, source: Source) -> InputError:
     if "\\" in line:
         cause = "a backslash between double quotes starts an escape"
         mend = "Write the path with forward slashes, or put it between single quotes"
+    elif odd := re.search(r"[^\S \t]|[\u200b\ufeff]", lines[number - 1]):
+        cause = f"this line holds an unusual space, U+{ord(odd[0]):04X}, as pasted text often does"
+        mend = "Type its spaces again"
+    elif line.startswith("```"):
+        cause = "this line is a Markdown fence, not TOML"
+        mend = "Remove the lines that start with ```"
     elif re.search("[“”‘’]", line):
         mend = 'Use straight quotes (")'
     elif re.search(r"=\s*-?\d+,\d+", line):
