@@ -162,6 +162,8 @@ def test_keyframes_outside_the_period_are_named_and_partly_outside_warned_of(key
     rig = rig_of({"motion": keyed([0, 6000], x=[0, 1])})
     with pytest.raises(InputError, match=r"outside the period.*2021-07-01 08:00:00.*= 2021-07-02"):
         rig.check(climate_of(86400))
+    with pytest.raises(InputError, match="start = 2022-07-01"):
+        rig.check(climate_of(200 * 86400, hours=8000))
     assert "only part of the keyframes of 'box0'" in rig.check(climate_of(3600))[0]
     assert rig.check(climate_of(-3600, hours=5)) == rig.check(climate_of(600)) == ()
 

@@ -51,9 +51,13 @@ def check_times(timeline: Timeline, what: str, start: float, end: float, zone: t
     first, last = timeline.seconds[[0, -1]]
     both = f"{span(first, last)}, and the period from {span(start, end)} ({zone})"
     if last <= start or first >= end:
+        # The same day of another year keeps the trip's season.
+        begins, opens, closes = (wall_clock(t, zone) for t in (first, start, end))
+        same_day = begins + pd.DateOffset(years=opens.year - begins.year)
+        day = same_day if opens <= same_day < closes else opens
         raise InputError(
             f"the times of {what} lie outside the period: they run from {both}",
-            f"Move them with start = {wall_clock(start, zone):%Y-%m-%d} in the motion, repeat them "
+            f"Move them with start = {day:%Y-%m-%d} in the motion, repeat them "
             'with repeat = "daily", or choose a period and weather that hold them',
         )
     # A motion that spans the whole period is a period chosen from it, not a slip.
