@@ -31,3 +31,10 @@ def test_times_are_written_as_python_writes_them(second, zone):
 )
 def test_a_quantity_takes_its_si_prefix(value, text):
     assert quantity(value, "Wh") == text
+
+
+def test_a_missing_time_or_name_is_an_empty_field(tmp_path):
+    times = pd.DatetimeIndex([None, "2021-07-01 12:00"], tz="Europe/Amsterdam")
+    frame = pd.DataFrame({"time": times, "never": times[[0, 0]], "name": ["a", None]})
+    write_csv(frame, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "time,never,name\n,,a\n2021-07-01T12:00:00+02:00,,\n"

@@ -37,10 +37,10 @@ def _printable(column: pd.Series) -> Any:
         return column.to_numpy()
     if pd.api.types.is_object_dtype(column):
         return [_escaped(value) for value in column]
-    codes, values = pd.factorize(column, use_na_sentinel=False)
-    if isinstance(column.dtype, pd.DatetimeTZDtype):
-        return np.array(iso_times(pd.DatetimeIndex(values)), dtype=object)[codes]
-    return np.array([_escaped(value) for value in values], dtype=object)[codes]
+    codes, values = pd.factorize(column)
+    zoned = isinstance(column.dtype, pd.DatetimeTZDtype)
+    texts = iso_times(pd.DatetimeIndex(values)) if zoned else map(_escaped, values)
+    return np.array([*texts, ""], dtype=object)[codes]  # a missing value has the code −1
 
 
 def _escaped(value: Any) -> Any:
