@@ -37,13 +37,6 @@ def test_the_nearest_point_is_trimeshs(seed, count):
         assert found == pytest.approx(each[np.linalg.norm(each - point, axis=1).argmin()])
 
 
-def test_a_box_finds_the_triangles_whose_bounds_it_meets():
-    triangles, _ = scattered(0, 300)
-    expected = ((triangles.max(axis=1) >= 0.1) & (triangles.min(axis=1) <= 0.4)).all(axis=1)
-    found = MeshIndex(triangles).near_box(np.full(3, 0.1), np.full(3, 0.4))
-    assert sorted(found) == np.flatnonzero(expected).tolist()
-
-
 def test_no_ray_slips_through_the_corners_of_a_closed_body():
     ball = trimesh.creation.icosphere(3)
     assert MeshIndex(ball.triangles).first_hit((0, 0, 0), ball.vertices)[0] == pytest.approx(1)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.frames import unit
 from vr4pv.geometry.mesh import Mesh
-from vr4pv.geometry.tree import build_tree, cast_all, gather, nearest_all
-from vr4pv.geometry.triples import cross, dot, minus, normed, put, row, three, triple
+from vr4pv.geometry.tree import build_tree, cast_all, nearest_all
+from vr4pv.geometry.triples import cross, dot, minus, normed, put, row, three
 from vr4pv.kernels import helper, kernel
 
 CREASE = math.radians(32.0)
@@ -49,13 +49,6 @@ class MeshIndex:
         nearest, face = points.copy(), np.full(len(points), -1)
         nearest_all(self.tree, points, nearest, face)
         return nearest, face
-
-    def near_box(self, low: Array, high: Array) -> Indices:
-        """The faces whose own bounding boxes meet a box."""
-        found = np.empty(len(self.triangles), dtype=int)
-        found = found[: gather(self.tree, triple(low), triple(high), found)]
-        corners = self.triangles[found]
-        return found[((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)]
 
     @cached_property
     def neighbour(self) -> Indices:
