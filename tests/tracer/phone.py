@@ -17,6 +17,7 @@ DECLINATION = GeoMag().calculate(LATITUDE, LONGITUDE, 0.0, 2026.79).d
 _SUN = pvlib.solarposition.get_solarposition(NOW, LATITUDE, LONGITUDE).iloc[0]
 SUN = (_SUN.azimuth, _SUN.apparent_elevation)
 
+_SENSORS = ["geolocation", "accelerometer", "gyroscope", "magnetometer"]
 # Chromium hands on a reading at its next poll of the sensor.
 _LISTEN = """() => {
   window.arrived = new Promise((resolve) =>
@@ -59,7 +60,9 @@ class Phone:
     WebKit makes them: the angles count from `zero`, and the compass is apart.
     """
 
-    def __init__(self, browser, link, *, error=0.0, ios=False, located=True, **context):
+    def __init__(
+        self, browser, link, *, error=0.0, ios=False, located=True, camera=True, **context
+    ):
         self.error, self.ios, self.zero, self.errors = error, ios, 137.0, []
         defaults = {"viewport": {"width": 390, "height": 760}, "is_mobile": True}
         self.context = browser.new_context(
@@ -67,7 +70,7 @@ class Phone:
             ignore_https_errors=True,
             service_workers="block",
             timezone_id=str(NOW.tz),
-            permissions=["camera", "geolocation", "accelerometer", "gyroscope", "magnetometer"],
+            permissions=[*_SENSORS, "camera"] if camera else _SENSORS,
             **(defaults | context),
         )
         if located:

@@ -104,13 +104,14 @@ def _print_code(link: str) -> None:
     from rich.console import Console
 
     console = Console(highlight=False)
-    rows = [list(row) for row in segno.make_qr(link, error="l").matrix_iter(border=4)]
+    code = segno.make_qr(link, error="l")
     if console.encoding.startswith("utf"):
+        rows = [list(row) for row in code.matrix_iter(border=4)]
         pairs = zip(rows[::2], [*rows[1::2], rows[0]], strict=True)
         lines = ["".join(" ▀▄█"[a + 2 * b] for a, b in zip(*pair, strict=True)) for pair in pairs]
         console.print("\n".join(lines), style="#000000 on #ffffff", soft_wrap=True)
     else:
-        segno.make_qr(link, error="l").terminal()
+        code.terminal()
     print()
 
 
@@ -122,7 +123,7 @@ def _report(saved: "Saved") -> None:
         north, east = saved.details.latitude, saved.details.longitude
         known = north is not None and east is not None
         place = f" --latitude {north:.5f} --longitude {east:.5f}" if known else ""
-        print(f'  In a scene:  [horizon] file = "{saved.path.as_posix()}"')
+        print(f'  In a scene:  file = "{saved.path.as_posix()}", under [horizon]')
         print(f"  Survey it:   vr4pv site WEATHER --horizon {shlex.quote(str(saved.path))}{place}")
     sys.stdout.flush()
     print_warnings("".join(filter(str.isprintable, text)) for text in saved.details.warnings)

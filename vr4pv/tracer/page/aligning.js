@@ -31,7 +31,7 @@ export function showAlignment() {
   $("trust-compass").hidden = !source;
   write("trust-compass", frame().sighting ? "Keep the last sighting" : "Use the compass alone");
 
-  let hint = "Put the crosshair on the real sun. Watch the screen, never the sun itself.";
+  let hint = "Put the crosshair on the sun. Watch the screen, never the sun itself.";
   if (!sun) hint = `${why} Aim at a far landmark whose bearing you know.`;
   if (!reading) hint = "There is no reading from motion sensors. Open this page on a phone.";
   write("align-hint", hint);
@@ -54,7 +54,8 @@ onTap("sight-sun", () => {
   if (Math.abs(sun[1] - pointed[1]) <= ALTITUDE_TOLERANCE) {
     sighted({ aim: pointed, time: Date.now(), bearing: null });
   } else {
-    const heights = `The sun is ${sun[1].toFixed(0)}° high, the crosshair ${pointed[1].toFixed(0)}°.`;
+    const [high, aimed] = [sun[1], pointed[1]].map(Math.round);
+    const heights = `The sun is ${high}° high, the crosshair ${aimed}°.`;
     toast(`${heights} Aim again, or check the position and the clock.`, { bad: true });
   }
 });

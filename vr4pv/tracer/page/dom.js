@@ -56,4 +56,4 @@ export function surface(canvas) {
 
 export const SUN = "#ffc145";
 export const TRACE = "#3ee6c4";
-export const FONT = "system-ui, -apple-system, Roboto, 'Liberation Sans', sans-serif";
+export const FONT = "-apple-system, Roboto, 'Segoe UI', 'Liberation Sans', sans-serif";

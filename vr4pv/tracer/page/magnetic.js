@@ -11,7 +11,8 @@ const WEAK_FIELD = 6000; // nT: the model's caution zone round the magnetic pole
 
 /** `declination` is east of true north. `doubt` says why it may be wrong, if there is a reason. */
 export function magneticField(time, { latitude, longitude }) {
-  const age = 1970 + time / (365.2425 * 86400e3) - model.epoch;
+  const year = new Date(time).getUTCFullYear();
+  const age = year + (time - Date.UTC(year)) / (Date.UTC(year + 1) - Date.UTC(year)) - model.epoch;
   const normal = EQUATOR / Math.sqrt(1 - ECCENTRICITY_SQUARED * sin(latitude) ** 2);
   const [across, along] = [cos(latitude), (1 - ECCENTRICITY_SQUARED) * sin(latitude)];
   const radius = normal * Math.hypot(across, along);
@@ -24,8 +25,9 @@ export function magneticField(time, { latitude, longitude }) {
     const [value, slope] = legendre(n, m);
     const scale = (MODEL_RADIUS / radius) ** (n + 2);
     const wave = g * cos(m * longitude) + h * sin(m * longitude);
+    const waveSlope = m * (h * cos(m * longitude) - g * sin(m * longitude));
     north -= scale * wave * slope;
-    east += (scale * m * (g * sin(m * longitude) - h * cos(m * longitude)) * value) / cos(geocentric);
+    east -= (scale * waveSlope * value) / cos(geocentric);
     down -= scale * (n + 1) * wave * value;
   }
   north = north * cos(geocentric - latitude) - down * sin(geocentric - latitude);

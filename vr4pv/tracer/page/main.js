@@ -4,10 +4,10 @@
 import { showAlignment, sunToSight } from "./aligning.js";
 import { COMPASS_POINTS, rounded, wrap } from "./angles.js";
 import { allowSensors, watchAttitude } from "./attitude.js";
-import { $, SUN, TRACE, onTap, showStep, step, surface, toast, write } from "./dom.js";
+import { $, TRACE, onTap, showStep, step, surface, toast, write } from "./dom.js";
 import { lens, showLens } from "./lens.js";
 import { openOutbox } from "./outbox.js";
-import { drawCrosshair, drawOverlay, drawTarget } from "./overlay.js";
+import { drawArrow, drawCrosshair, drawMark, drawOverlay } from "./overlay.js";
 import { drawPanorama } from "./panorama.js";
 import { locate, showPlace } from "./place.js";
 import { showOutbox, showSaving } from "./saving.js";
@@ -40,9 +40,9 @@ function draw() {
   if (sensor.reading) {
     const view = viewFor(screen.width, screen.height);
     const { sun } = sunToSight();
-    if (pointer) drawOverlay(screen.pen, view);
-    if (pointer && sun && step() === "align") drawTarget(screen.pen, view, sun, SUN);
-    if (lens.mark && step() === "lens") drawTarget(screen.pen, view, inWorld(lens.mark), TRACE);
+    if (pointer) drawOverlay(screen.pen, view, { withSun: step() !== "align" });
+    if (pointer && sun && step() === "align") drawArrow(screen.pen, view, sun);
+    if (lens.mark && step() === "lens") drawMark(screen.pen, view, inWorld(lens.mark));
   }
   drawCrosshair(screen.pen, screen, isRecording() ? TRACE : "#fff");
 }
@@ -65,7 +65,7 @@ function onNewZero() {
   stopRecording();
   beginFrame();
   [sensor.reading, lens.mark] = [null, null];
-  changed();
+  changed({ store: false });
   if (interrupted && step() === "trace") showStep("align");
 }
 
@@ -78,7 +78,7 @@ async function wake() {
 onTap("start", async () => {
   const allowed = await allowSensors();
   if (!allowed && !strokeCount()) {
-    write("welcome-error", "Motion sensors are blocked. Close the browser, and allow them next time.");
+    write("welcome-error", "Motion sensors are blocked. Restart the browser to be asked again.");
     return;
   }
   watchAttitude(onReading, onNewZero);

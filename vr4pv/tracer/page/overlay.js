@@ -1,6 +1,6 @@
 // What is drawn over the camera's picture: a grid, the sun's paths, the trace and the crosshair.
 
-import { COMPASS_POINTS, direction, dot, halfTurn, anglesOf, steps } from "./angles.js";
+import { COMPASS_POINTS, anglesOf, cos, direction, dot, halfTurn, steps } from "./angles.js";
 import { FONT, SUN, TRACE } from "./dom.js";
 import { sunAt } from "./sun.js";
 import { derived, survey } from "./survey.js";
@@ -12,7 +12,8 @@ const GRID = [
 ];
 const LEVEL = ring(0);
 
-export function drawOverlay(pen, view) {
+/** While the user sights the sun, none is drawn: aiming at that one would keep the error. */
+export function drawOverlay(pen, view, { withSun = true } = {}) {
   const draw = tools(pen, view);
   draw.lines(GRID, "rgb(255 255 255 / 20%)", 1);
   draw.lines([LEVEL], "rgb(255 255 255 / 70%)", 1.25);
@@ -21,6 +22,7 @@ export function drawOverlay(pen, view) {
     draw.label(name ?? `${azimuth}°`, [azimuth, 0], "#fff", 16, name ? 15 : 11);
   }
   if (derived.paths) drawSunPaths(draw, view);
+  if (derived.paths && withSun) drawSun(draw);
   draw.lines([derived.line], "rgb(4 30 34 / 45%)", 6);
   draw.lines([derived.line], TRACE, 3);
 }
@@ -30,16 +32,19 @@ function drawSunPaths(draw, view) {
   const risen = (points) => points.map((point) => (point[1] > -1 ? point : null));
   // Each path's name stands a little left of the crosshair, wherever the camera points.
   const column = anglesOf(view.forward)[0] - view.spans(view.width) * 0.28;
-  for (const { name, bold, points } of months) {
-    draw.lines([risen(points)], `rgb(255 193 69 / ${bold ? 90 : 55}%)`, bold ? 1.75 : 1);
-    const crossing = crossingOf(points, column);
-    if (crossing?.[1] > 2 && bold) draw.label(name, crossing, SUN, -11, 12);
+  for (const { name, points } of months) {
+    draw.lines([risen(points)], `rgb(255 193 69 / ${name ? 90 : 55}%)`, name ? 1.75 : 1);
+    const crossing = name && crossingOf(points, column);
+    if (crossing?.[1] > 2) draw.label(name, crossing, SUN, -11, 12);
   }
   draw.lines([risen(today)], "#fff", 2, [2, 6]);
   for (const { name, point } of hours.filter((hour) => hour.point[1] > 0)) {
     draw.disc(point, 3.5, "#fff");
     draw.label(name, point, "#fff", 16, 11);
   }
+}
+
+function drawSun(draw) {
   const sun = sunAt(Date.now(), survey.place);
   if (sun[1] > -1) {
     draw.disc(sun, 20, "rgb(255 193 69 / 28%)");
@@ -67,27 +72,30 @@ export function drawCrosshair(pen, { width, height }, colour = "#fff") {
   outlined(pen, shape, colour);
 }
 
-/** A ring round a point of the sky, or an arrow towards it while it is out of the picture. */
-export function drawTarget(pen, view, point, colour) {
+/** A ring round a point of the sky. */
+export function drawMark(pen, view, point) {
+  const at = view.project(direction(point));
+  if (!at) return;
+  const circle = new Path2D();
+  circle.arc(...at, 14, 0, 2 * Math.PI);
+  outlined(pen, circle, SUN);
+}
+
+/** An arrow towards a point of the sky, until that is nearer than a compass can tell. */
+export function drawArrow(pen, view, point) {
   const vector = direction(point);
-  const [x, y] = view.project(vector) ?? [-1, -1];
+  if (dot(vector, view.forward) > cos(25)) return;
   pen.save();
-  if (x > 0 && x < view.width && y > 0 && y < view.height) {
-    const circle = new Path2D();
-    circle.arc(x, y, 14, 0, 2 * Math.PI);
-    outlined(pen, circle, colour);
-  } else {
-    pen.translate(view.width / 2, view.height / 2);
-    pen.rotate(Math.atan2(-dot(vector, view.up), dot(vector, view.right)));
-    outlined(pen, new Path2D("M52 0h28m-10 -10l10 10l-10 10"), colour);
-  }
+  pen.translate(view.width / 2, view.height / 2);
+  pen.rotate(Math.atan2(-dot(vector, view.up), dot(vector, view.right)));
+  outlined(pen, new Path2D("M52 0h28m-10 -10l10 10l-10 10"), SUN);
   pen.restore();
 }
 
 function outlined(pen, shape, colour) {
-  Object.assign(pen, { lineCap: "round", strokeStyle: "rgb(0 0 0 / 40%)", lineWidth: 4.5 });
+  Object.assign(pen, { lineCap: "round", strokeStyle: "rgb(0 0 0 / 40%)", lineWidth: 5 });
   pen.stroke(shape);
-  Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
+  Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5 });
   pen.stroke(shape);
 }
 

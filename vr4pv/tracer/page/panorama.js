@@ -20,19 +20,19 @@ export function drawPanorama(canvas, pointer) {
   pen.fillStyle = sky;
   pen.fillRect(0, 0, width, level);
 
-  for (const { points, bold } of derived.paths?.months ?? []) {
+  for (const { points, name } of derived.paths?.months ?? []) {
     pen.beginPath();
     points.forEach(([azimuth, altitude], index) => {
       const across = wrap(azimuth - left);
       const joined = index && Math.abs(across - wrap(points[index - 1][0] - left)) < 180;
       pen[joined ? "lineTo" : "moveTo"](...xy(across, altitude));
     });
-    Object.assign(pen, { strokeStyle: SUN, lineWidth: bold ? 1.25 : 0.5 });
+    Object.assign(pen, { strokeStyle: SUN, lineWidth: name ? 1.25 : 0.5 });
     pen.stroke();
   }
   if (derived.shape) drawHidden(pen, xy, left);
 
-  Object.assign(pen, { fillStyle: "#060d15" });
+  pen.fillStyle = "#060d15";
   pen.fillRect(0, level, width, FOOT);
   Object.assign(pen, { fillStyle: "#9fb1c3", font: `600 10px ${FONT}`, textAlign: "center" });
   COMPASS_POINTS.forEach((name, index) => {

@@ -7,7 +7,7 @@ let watch = null;
 
 function adopt({ coords: { latitude, longitude, accuracy } }) {
   setPlace({ latitude, longitude, accuracy, typed: false });
-  changed();
+  changed({ store: strokeCount() > 0 });
 }
 
 /** Follow the phone's position until tracing begins: the site stays where it was traced. */

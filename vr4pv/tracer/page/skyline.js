@@ -4,7 +4,8 @@
 import { halfTurn, rounded, separation, steps, wrap } from "./angles.js";
 
 const BRIDGE = 5; // A gap up to this wide is closed, as the horizon's reader does.
-const GROUND = 1;
+const GROUND = 1; // A line that ends below this stands on the ground.
+const SHAKE = 2.5; // Two passes this near each other follow the same edge.
 
 const start = (line) => line[0][0];
 const end = (line) => line.at(-1)[0];
@@ -12,12 +13,12 @@ const end = (line) => line.at(-1)[0];
 /**
  * The line of some strokes, and how many degrees of azimuth it leaves `open` between them.
  *
- * A stroke that begins where the last one ended continues it. Any other replaces what was traced
- * at its azimuths before. So strokes may come in any order and run either way.
+ * A stroke that begins where the last one ended continues it, unless it goes back over it. Any
+ * other replaces what was traced at its azimuths. So strokes may come in any order and direction.
  */
 export function joinStrokes(strokes) {
   let pieces = [];
-  for (const piece of continued(strokes).map(unwrapped).map(clockwise).map(oneTurn)) {
+  for (const piece of continued(strokes).map(tidied)) {
     pieces = [...pieces.flatMap((older) => outside(older, piece)), piece];
   }
   pieces.sort((a, b) => wrap(start(a)) - wrap(start(b)));
@@ -43,7 +44,7 @@ export function joinStrokes(strokes) {
 }
 
 /**
- * What a run makes of a line: its `shape` is "round", "part" or "window", and `extent` is its width.
+ * What a run makes of a line: its `shape` is "round", "part" or "window"; `extent` is its width.
  * These are the rules of `vr4pv.sky.trace.outline`.
  */
 export function readLine(line) {
@@ -67,10 +68,35 @@ export function asCsv(line) {
 function continued(strokes) {
   const pieces = [];
   for (const stroke of strokes.filter((points) => points.length > 1)) {
-    const goesOn = pieces.length && separation(pieces.at(-1).at(-1), stroke[0]) <= BRIDGE;
+    const last = pieces.at(-1);
+    const goesOn = last && separation(last.at(-1), stroke[0]) <= BRIDGE && !runsAlong(last, stroke);
     pieces.push(goesOn ? pieces.pop().concat(stroke) : stroke);
   }
   return pieces;
+}
+
+/** Whether a stroke sets out along a line. */
+function runsAlong(line, stroke) {
+  const after = (angle) => stroke.find((point) => separation(point, stroke[0]) > angle);
+  return [BRIDGE, 2 * BRIDGE].map(after).every((point) => point && isOn(line, point));
+}
+
+function isOn(line, [azimuth, altitude]) {
+  return line.some((each) => Math.hypot(halfTurn(each[0] - azimuth), each[1] - altitude) < SHAKE);
+}
+
+/** A piece that runs clockwise, once round at most, with neither end doubled back. */
+function tidied(points) {
+  const trimmed = mirrored(withoutWayBack(mirrored(withoutWayBack(clockwise(unwrapped(points))))));
+  return oneTurn(clockwise(trimmed));
+}
+
+/** An end that returns along the line would read as the underside of an overhang, and open it. */
+function withoutWayBack(line) {
+  const turn = line.reduce((best, [azimuth], at) => (azimuth >= line[best][0] ? at : best), 0);
+  const [out, back] = [line.slice(0, turn + 1), line.slice(turn)];
+  const probes = steps(0, 1, 1 / 12).map((share) => back[Math.round(share * (back.length - 1))]);
+  return turn > 0 && probes.every((point) => isOn(out, point)) ? out : line;
 }
 
 function unwrapped(points) {
@@ -79,6 +105,7 @@ function unwrapped(points) {
 }
 
 const clockwise = (line) => (end(line) < start(line) ? [...line].reverse() : line);
+const mirrored = (line) => line.map(([azimuth, altitude]) => [-azimuth, altitude]).reverse();
 const shifted = (line, by) => line.map(([azimuth, altitude]) => [azimuth + by, altitude]);
 
 /** A line without what it runs past a full turn. */

@@ -32,12 +32,11 @@ export function sunAt(time, { latitude, longitude }) {
 export function sunPaths(now, place) {
   const path = (start) => steps(0, 24, 0.125).map((hour) => sunAt(start + hour * HOUR, place));
   const midnight = new Date(now).setHours(0, 0, 0, 0);
-  const months = ["Dec", "Jan · Nov", "Feb · Oct", "Mar · Sep", "Apr · Aug", "May · Jul", "Jun"];
+  const year = new Date(now).getFullYear();
   return {
-    months: months.map((name, index) => ({
-      name,
-      bold: index % 3 === 0,
-      points: path(Date.UTC(new Date(now).getFullYear(), index - 1, 21, 0, -4 * place.longitude)),
+    months: steps(0, 6, 1).map((month) => ({
+      name: { 0: "21 Dec", 3: "Equinox", 6: "21 Jun" }[month],
+      points: path(Date.UTC(year, month - 1, 21, 0, -4 * place.longitude)),
     })),
     today: path(midnight),
     hours: steps(0, 23, 1).map((hour) => ({

@@ -71,7 +71,7 @@ export function changed({ store = true } = {}) {
 /** The reasons to doubt the azimuths of some frames. */
 export function northWarnings(frames) {
   if (frames.every(({ sighting }) => sighting)) return [];
-  const unsighted = "North is the compass's, which can be 20° off. Sight the sun or a known bearing.";
+  const unsighted = "North is the compass's, which can be 20° off. Sight the sun or a bearing.";
   const doubt = derived.field
     ? derived.field.doubt
     : "There is no position, so magnetic declination is not corrected.";
@@ -100,7 +100,7 @@ export function traceDetails() {
   if (derived.shape === "window") {
     warnings.push("The trace closes on itself, so it is a window: the only sky is inside it.");
   } else if (derived.covered < 360) {
-    warnings.push(`${360 - derived.covered}° of the horizon is not traced, and counts as open sky.`);
+    warnings.push(`${360 - derived.covered}° is not traced, and counts as open sky.`);
   }
   return {
     time: new Date(survey.traced).toISOString(),

@@ -33,7 +33,7 @@ export function stopRecording() {
 
 export function showTracing() {
   $("record").ariaPressed = String(isRecording());
-  $("record").ariaLabel = isRecording() ? "Pause" : "Trace";
+  $("record").ariaLabel = isRecording() ? "Stop tracing" : "Begin tracing";
   $("undo").disabled = !strokeCount();
   write("covered", derived.shape === "window" ? "A window" : `${derived.covered}° of 360°`);
   let hint = "Aim at the skyline, and tap to begin.";
