@@ -1,42 +1,15 @@
 """The report in Chromium, with no WebGL."""
 
 import io
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from tests.output.offline import opened
 from tests.output.report import runs
 from tests.tracer.conftest import browser  # noqa: F401
 from vr4pv.output.report.measures import SCALE
-
-NO_WEBGL = """
-const real = HTMLCanvasElement.prototype.getContext;
-HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-  return kind === "2d" ? real.call(this, kind, ...rest) : null;
-};
-"""
-
-
-@contextmanager
-def opened(chromium, html, folder):
-    """The page, held to asking for nothing but its own file and to a silent console."""
-    file = folder / "report.html"
-    file.write_text(html, encoding="utf-8")
-    page = chromium.new_page(viewport={"width": 900, "height": 1200})
-    requests, complaints = [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", lambda error: complaints.append(error))
-    page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-    page.add_init_script(NO_WEBGL)
-    page.set_default_timeout(120_000)
-    page.goto(file.as_uri())
-    page.wait_for_selector("#view.ready")
-    yield page
-    page.close()
-    assert complaints == []
-    assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
 
 
 @pytest.fixture(scope="module")

@@ -32,6 +32,12 @@ def test_a_steady_kilowatt_gives_each_month_its_hours_by_the_local_clock():
     assert bars["y"] == approx(hours)
 
 
+def test_a_year_of_instants_from_midnight_has_twelve_months():
+    page = runs.page_of(steady(runs.everything(), "2020-12-31T23:45", 1800, 17_520))
+    assert len(runs.charts_of(page)["Energy by month"][0]["x"]) == 12
+    assert "1 Jan 2021 to 31 Dec 2021" in page
+
+
 def test_the_map_of_days_puts_a_pulse_at_its_date_and_clock_time():
     result = steady(runs.everything(), "2021-01-01", 3600, 8760, watts=0.0)
     pulse = result.timeseries["time"] == pd.Timestamp("2021-07-04T14:30+02:00")

@@ -72,7 +72,7 @@ def power_curve(result: Result, clock: Clock) -> str:
     edges = np.linspace(first, last, count + 1)
     time = _times(clock, (edges[:-1] + edges[1:]) / 2)
     given, ideal = (clock.mean(column, edges) for column in (delivered(result), "power_ideal_w"))
-    size, unit = prefixed(np.nanmax(ideal), "W")
+    size, unit = prefixed(float(np.nanmax(ideal)), "W")
     line = {"x": time, "mode": "lines" if count > 1 else "markers"}
     traces = [
         line
@@ -187,6 +187,6 @@ def _layout(unit: str) -> Trace:
 
 def _time_axis() -> Trace:
     stops = (([None, 59e3], "%H:%M:%S"), ([59e3, 86e6], "%H:%M"), ([86e6, 2e9], "%e %b"))
-    formats = [{"dtickrange": span, "value": text} for span, text in stops]
+    formats: list[Trace] = [{"dtickrange": span, "value": text} for span, text in stops]
     formats.append({"dtickrange": ["M1", "M11"], "value": "%b<br>%Y"})
     return {"xaxis": {"type": "date", "tickformatstops": formats, "showgrid": False}}

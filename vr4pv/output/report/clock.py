@@ -36,8 +36,10 @@ class Clock:
 
     def periods(self, unit: str) -> tuple[pd.PeriodIndex, Array]:
         """The run's minutes, hours, days, months or years, and their edges `[period + 1]`."""
-        periods = pd.period_range(self.start, self.end - pd.Timedelta(1, "ms"), freq=unit)
-        periods = periods if len(periods) else pd.period_range(self.start, periods=1, freq=unit)
+        # An instant at midnight counts from the evening before, but that day is not in the run.
+        short = self.duration[0] <= (60.0 if unit == "min" else 3600.0)
+        first, last = self.local(self.middles[[0, -1]] if short else self.span - [0.0, 0.001])
+        periods = pd.period_range(first, last, freq=unit)
         edges = self.unix(periods.to_timestamp()).clip(*self.span)
         return periods, np.r_[self.span[0], edges[1:], self.span[1]]
 

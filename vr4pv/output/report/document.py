@@ -1,7 +1,7 @@
 """`report.html`: what it says, and in which order."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -61,8 +61,8 @@ def report(result: Result, scenery: Scenery) -> str:
 
 def _period(clock: Clock) -> str:
     start, end = clock.start, clock.end
-    if start == start.normalize() and end == end.normalize():
-        return " to ".join(dict.fromkeys([day(start), day(end - timedelta(days=1))]))
+    if clock.days > 2.0 or (start == start.normalize() and end == end.normalize()):
+        return " to ".join(dict.fromkeys(map(day, clock.periods("D")[0][[0, -1]])))
     return f"{day(start)} {start:%H:%M} to {day(end)} {end:%H:%M}"
 
 

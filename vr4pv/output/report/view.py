@@ -42,7 +42,7 @@ def view_card(result: Result, scenery: Scenery, marked: ArrayLike) -> str:
     if any(thing.motion for thing in inputs.scene.objects):
         notes.append(f"The scene is shown at its brightest step, {moment}.")
     elif carriers and data["sun"] is not None:
-        notes.append(f"The shadows are those of {moment}, the brightest step.")
+        notes.append(f"The sun stands as at the brightest step, {moment}.")
     here = files(__package__)
     script = "".join(here.joinpath(name).read_text("utf-8") for name in ("paint.js", "view.js"))
     body = here.joinpath("view.html").read_text("utf-8")
@@ -74,7 +74,7 @@ def _cells(result: Result, scenery: Scenery) -> dict[str, Any]:
 
 def _models(scenery: Scenery) -> dict[str, Any]:
     """Vertices are taken from the cells' centre, since map coordinates do not fit in float32."""
-    vertices, faces, looks = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty((0, 4))]
+    vertices, faces, looks = [np.empty((0, 3))], [np.empty((0, 3), int)], [np.empty((0, 4))]
     first = 0
     for figure in scenery.figures:
         vertices.append(figure.vertices - scenery.center)

@@ -1,0 +1,1 @@
+"""VR4PV against measurements and other programs: `python -m validation --out DIR`."""
