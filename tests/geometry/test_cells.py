@@ -52,3 +52,8 @@ def test_cells_turn_with_their_object():
     cells = Cells.posed((0, 1, 0), 30, 180, 10, OBLONG).moved(pose((5, 0, 0), heading=90))
     assert cells.center[0] == pytest.approx([6, 0, 0])
     assert np.ravel(cells.angles()) == pytest.approx([30, 270, 10])
+
+
+@pytest.mark.parametrize("azimuth", [0.0, 360.0, -1e-13, 720.0])
+def test_a_cell_that_faces_north_has_an_azimuth_of_zero(azimuth):
+    assert Cells.posed([[0, 0, 0]], [30.0], [azimuth], [0.0], OBLONG).angles()[1] == 0.0

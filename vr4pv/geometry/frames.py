@@ -19,7 +19,10 @@ def direction(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
 def azimuth_elevation(vectors: Array) -> tuple[Array, Array]:
     """Azimuth in [0°, 360°) and elevation [°] of vectors `[..., 3]`."""
     x, y, z = np.moveaxis(vectors, -1, 0)
-    return np.degrees(np.arctan2(x, y)) % 360.0, np.degrees(np.arctan2(z, np.hypot(x, y)))
+    azimuth = np.degrees(np.arctan2(x, y))
+    # North, less a rounding error, would come out as 360°.
+    azimuth = np.where(np.abs(azimuth) < 1e-9, 0.0, azimuth) % 360.0
+    return azimuth, np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
 def unit(vectors: ArrayLike) -> Array:
