@@ -22,7 +22,10 @@ Facts = dict[str, Any]
 def describe_model(path: Path) -> Facts:
     """A model as a scene with no further keys takes it: z up, before any turn to north."""
     model = read_model(path)
-    shape = shape_from(model, Scene(objects=[Object(name=path.stem, model=path)]), 0)
+    try:
+        shape = shape_from(model, Scene(objects=[Object(name=path.stem, model=path)]), 0)
+    except InputError as error:
+        raise InputError(error.cause, error.mend, str(path)) from error
     mesh, place = shape.mesh, shape.location
     areas = face_areas(mesh.vertices, mesh.faces)
 

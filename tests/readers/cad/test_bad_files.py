@@ -11,6 +11,7 @@ import trimesh
 from tests.readers.cad.files import city, collada, gltf, three_mf, written
 from vr4pv.errors import InputError
 from vr4pv.readers.cad.reading import read_model
+from vr4pv.simulation.describing import describe_model
 
 SUFFIXES = ["stl", "ply", "obj", "glb", "gltf", "dae", "3mf", "step", "ifc", "3dm", "json", "fbx"]
 
@@ -196,3 +197,9 @@ def test_references_never_reach_the_network(tmp_path):
         finally:
             server.shutdown()
     assert not asked
+
+
+def test_a_model_with_no_area_is_described_under_its_own_name(tmp_path):
+    path = written(tmp_path / "a.obj", "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n")
+    with pytest.raises(InputError, match=r"a\.obj: the model has no face with an area"):
+        describe_model(path)

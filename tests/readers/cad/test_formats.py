@@ -56,6 +56,11 @@ def test_the_solids_of_an_stl_are_its_parts(tmp_path):
     assert read_model(written(tmp_path / "a.stl", text)).mesh.parts == ("Roof", "Wall")
 
 
+def test_a_binary_stl_may_leave_its_count_at_zero(tmp_path):
+    data = bytes(84) + trimesh.creation.box().export(file_type="stl")[84:]
+    assert area(read_model(written(tmp_path / "a.stl", data)).mesh) == approx(6)
+
+
 def test_a_binary_stl_may_begin_with_the_word_solid(tmp_path):
     data = b"solid facet" + trimesh.creation.box().export(file_type="stl")[11:]
     assert area(read_model(written(tmp_path / "a.stl", data)).mesh) == approx(6)

@@ -23,13 +23,14 @@ from vr4pv.readers.text import decode
 def read_binary_stl(path: Path) -> Model:
     """An STL file of 50-byte records."""
     with path.open("rb") as file:
-        count = int.from_bytes(file.read(84)[80:], "little")
+        header = file.read(84)
+        count = int.from_bytes(header[80:], "little")
         held = max(path.stat().st_size - 84, 0) // 50
         if held < count:
             raise damaged(f"its header counts {count:,} triangles, and it holds {held:,}")
+        count = count or held  # a program that streams its triangles may leave the count at 0
         TRIANGLES.check(count)
-        file.seek(0)
-        exact = io.BytesIO(file.read(84 + 50 * count))
+        exact = io.BytesIO(header[:80] + count.to_bytes(4, "little") + file.read(50 * count))
     return _solids(trimesh.exchange.stl.load_stl_binary(exact) if count else {"geometry": {}})
 
 
