@@ -169,3 +169,10 @@ def test_a_measured_winter_with_a_gap_keeps_its_years():
     site = {"latitude": 80.0, "longitude": 0.0}
     weather = load_weather(Scene(site=site, weather={"frame": frame, "stamps": "instant"}))
     assert weather.table.index.equals(times)
+
+
+def test_a_few_dull_moments_far_apart_put_neither_units_nor_clock_in_doubt():
+    times = pd.DatetimeIndex(["2021-03-21 09:00", "2021-06-21 08:17", "2021-12-21 01:00"], tz="UTC")
+    weather = {"frame": pd.DataFrame({"ghi": [100, 100, 0]}, times), "stamps": "instant"}
+    scene = Scene(site={"latitude": 40.0, "longitude": 5.0}, weather=weather)
+    assert not any("likely cause" in text for text in load_weather(scene).warnings)

@@ -104,10 +104,15 @@ def check_air(frame: pd.DataFrame) -> list[str]:
     return warnings
 
 
+def _samples_days(light: Array, step: pd.Timedelta, days: int) -> bool:
+    """Whether the rows show the weather of that many days, which a few far apart do not."""
+    return len(light) * min(step, pd.Timedelta(hours=6)) > pd.Timedelta(days=days)
+
+
 def _check_size(light: Array, sun: Daylight, key: str, step: pd.Timedelta) -> str | None:
     """Peaks are compared, not rows, so that a wrong clock is not taken for a wrong unit."""
     peak, possible = np.percentile(light, 99.5), np.percentile(sun.horizontal(), 99.5)
-    month = len(light) * step > pd.Timedelta(days=25)
+    month = _samples_days(light, step, 25)
     if peak > 1700:
         found, units = f"reaches {light.max():,.0f}", "kJ/m2 or J/m2"
     elif possible > 100 and peak < (0.35 if month and possible > 600 else 0.012) * possible:
@@ -138,7 +143,7 @@ def _excess(light: Array, sun: Daylight, level: bool, later: float = 0.0) -> flo
 def _check_time(light: Array, sun: Daylight, level: bool, claim: Claim) -> str | None:
     excess = _excess(light, sun, level)
     # Over a season the clouds even out, and a lag is evidence by itself. Over less it is not.
-    season = level and len(light) * claim.step > pd.Timedelta(days=90)
+    season = level and _samples_days(light, claim.step, 90)
     if excess < _LEAST_EXCESS and not season:
         return None
     if excess >= _LEAST_EXCESS and level and (summer_time := _check_summer_time(light, sun)):
