@@ -72,8 +72,9 @@ def _read_gpx(path: Path) -> Track:
     except (gpxpy.gpx.GPXException, ValueError) as error:
         cause = f"this is not a whole GPX file ({str(error)[:200]})"
         raise InputError(cause, "Export it again", str(path)) from error
-    points = [point for track in gpx.tracks for part in track.segments for point in part.points]
-    points = points or [point for route in gpx.routes for point in route.points]
+    tracked = [point for track in gpx.tracks for part in track.segments for point in part.points]
+    routed = [point for route in gpx.routes for point in route.points]
+    points = tracked or routed
     if not points:
         only = ", only waypoints" if gpx.waypoints else ""
         raise InputError(f"the file holds no GPX track or route{only}", _SAVE, str(path))

@@ -25,7 +25,8 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
     if line.untraced:
         notes.append(
             f"{name} does not cover the azimuths from {line.untraced[0]:.0f}° clockwise to "
-            f"{line.untraced[1]:.0f}°: the sky is open there."
+            f"{line.untraced[1]:.0f}°: the sky is open there. If it goes all round, repeat its "
+            "first point at its end."
         )
     return HorizonMask.of(line, tuple(notes))
 
