@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -127,3 +129,42 @@ def test_sky_light_under_an_overhang_is_that_of_a_fine_integral(plane):
     sky = ~shapely.contains_xy(shapely.Polygon(TREE), azimuth, altitude)
     expected = np.average(sky, weights=weight)
     assert mask_of(TREE).shares(normal)[0][0] == pytest.approx(expected, rel=0.001)
+
+
+RIDGE = [(0, 30), (30, 30), (50, 5), (90, 5), (110, 35), (170, 8), (170, 25), (140, 45)]
+RIDGE += [(215, 60), (180, 25), (180, 8), (300, 20), (360, 30)]
+"""Hills all round, with a valley and an overhanging crown."""
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("shake", [0.0, 0.2])
+@pytest.mark.parametrize(
+    "stops",
+    [
+        (0, 1000, 880),
+        (100, 0, 1000),
+        (100, 0, 1000, 900),
+        (0, 1000, 0),
+        (0, 1300),
+        (0, 1300, 1200),
+        (0, 1600),
+        (620, 1900),
+        (0, 2100),
+    ],
+)
+def test_a_trace_may_run_back_along_its_line_or_on_past_its_start(stops, shake, backwards):
+    """`stops` are the points, of 1,000 to a turn, between which the trace runs."""
+    below = shapely.Polygon([*RIDGE, (360, -9), (0, -9)])
+    azimuth, altitude, hidden = clear_of(below, 1.0)
+    way = np.concatenate([np.linspace(a, b, abs(b - a) + 1, dtype=int) for a, b in pairwise(stops)])
+    trace = densely(RIDGE, 1001)[way % 1000]
+    trace += np.random.default_rng(0).normal(0.0, shake, trace.shape)
+    trace[:, 0] %= 360.0
+    mask = mask_of(trace[:: -1 if backwards else 1])
+    assert (mask.visible(direction(azimuth, altitude)) != hidden).all()
+
+
+@pytest.mark.parametrize("back_to", [170, 100])
+def test_a_hedge_traced_there_and_back_hides_what_it_does_when_traced_once(back_to):
+    mask = mask_of([(100, 20), (200, 20), (back_to, 20.5)])
+    assert sees(mask, (110, 10), (190, 10), (190, 30), (210, 10)) == [False, False, True, True]

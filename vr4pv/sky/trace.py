@@ -12,6 +12,8 @@ Kind = Literal["skyline", "window"]
 
 _GROUND = 1.0
 """A trace that ends below this altitude [°] stands on the ground."""
+_SHAKE = 2.0
+"""Two passes that stay this near [°] to each other follow one line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +30,17 @@ class Outline:
 
 def outline(azimuth: Array, altitude: Array, kind: Kind | None = None) -> Outline:
     """The line of a trace, closed where it is meant to be. With no `kind` its shape decides."""
-    azimuth = _unwrapped(azimuth)
+    points = np.column_stack([_unwrapped(azimuth), altitude])
+    if kind != "window":
+        points = _without_way_back(_without_way_back(points)[::-1])[::-1]
+    azimuth, altitude = _first_turn(points).T
     sweep, extent = azimuth[-1] - azimuth[0], np.ptp(azimuth)
     closed_altitude = np.append(altitude, altitude[0])
 
     usual_gap = 60.0 if kind == "window" else np.clip(np.abs(np.diff(azimuth)).max(), 5.0, 90.0)
     if 360.0 - abs(sweep) <= usual_gap + 1e-6:
-        turns = np.sign(sweep) * max(round(abs(sweep) / 360.0), 1)
-        return Outline(np.append(azimuth, azimuth[0] + 360.0 * turns), closed_altitude, False)
+        closed_azimuth = np.append(azimuth, azimuth[0] + 360.0 * np.sign(sweep))
+        return Outline(closed_azimuth, closed_altitude, False)
 
     # A tree is traced from the ground to the ground, and its trunk may be thin.
     stands = max(altitude[0], altitude[-1]) <= _GROUND and abs(sweep) > 0.2
@@ -44,6 +49,45 @@ def outline(azimuth: Array, altitude: Array, kind: Kind | None = None) -> Outlin
         return Outline(np.append(azimuth, azimuth[0]), closed_altitude, kind != "skyline")
     untraced = (azimuth.max() % 360.0, azimuth.min() % 360.0) if extent < 360.0 else None
     return Outline(azimuth, altitude, False, untraced)
+
+
+def _without_way_back(points: Array) -> Array:
+    """Points `[point, 2]` less an end that runs back along their own line.
+
+    Such an end would count as the underside of an overhang with no thickness, and open the sky.
+    """
+    azimuth = points[:, 0]
+    turn = max(azimuth.argmax(), azimuth.argmin())
+    back = np.abs(azimuth - azimuth[turn])
+    if (reach := back[turn:].max()) < 0.5:
+        return points
+    from scipy.spatial import KDTree
+
+    first = np.flatnonzero(back[:turn] >= reach + _SHAKE).max(initial=0)
+    apart, _ = KDTree(_along(points[first : turn + 1])).query(_along(points[turn:]))
+    return points[: turn + 1] if np.percentile(apart, 98) < _SHAKE else points
+
+
+def _along(points: Array, count: int = 2000) -> Array:
+    """`count` points at even distances along a line."""
+    way = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+    even = np.linspace(0.0, way[-1], count)
+    return np.column_stack([np.interp(even, way, values) for values in points.T])
+
+
+def _first_turn(points: Array) -> Array:
+    """Points `[point, 2]` up to where they pass their start again, if they overshoot a turn."""
+    if abs(sweep := points[-1, 0] - points[0, 0]) <= 361.0:
+        return points
+    # Azimuth weighs more, so that a second pass at another altitude is still cut above its start.
+    offset = (points - points[0] - [360.0 * np.sign(sweep), 0.0]) * [10.0, 1.0]
+    piece = np.diff(offset, axis=0)
+    share = -(offset[:-1] * piece).sum(axis=1) / np.maximum((piece**2).sum(axis=1), 1e-12)
+    share = np.clip(share, 0.0, 1.0)[:, None]
+    cut = np.linalg.norm(offset[:-1] + share * piece, axis=1).argmin()
+    return np.vstack(
+        [points[: cut + 1], points[cut] + share[cut] * (points[cut + 1] - points[cut])]
+    )
 
 
 def _unwrapped(azimuth: Array) -> Array:
