@@ -19,7 +19,7 @@ def steady(result, start, seconds, steps, watts=1000.0):
     edges = pd.date_range(start, periods=steps + 1, freq=f"{seconds}s", tz="Europe/Amsterdam")
     series = pd.DataFrame({name: np.full(steps, watts) for name in result.timeseries})
     series["time"] = edges[:-1] + pd.Timedelta(seconds=seconds / 2)
-    span = {"start": edges[0].isoformat(), "end": edges[-1].isoformat()}
+    span = {"start": edges[0].isoformat(), "end": edges[-1].isoformat(), "step_s": seconds}
     return replace(result, timeseries=series, summary=result.summary | span)
 
 
@@ -79,10 +79,11 @@ def test_the_rows_of_the_balance_lead_from_the_sunlight_to_the_ac_energy():
 
 def test_every_warning_and_the_darkest_cell_are_named():
     result = runs.everything()
+    warnings = [*result.summary["warnings"], *(f"Doubt <{number}>." for number in range(20))]
+    result = replace(result, summary=result.summary | {"warnings": warnings})
     page = runs.page_of(result)
     darkest = result.cells.sort_values("irradiation_kwh_m2")["cell"].iloc[0]
-    assert result.summary["warnings"]
-    assert all(escape(warning) in page for warning in result.summary["warnings"])
+    assert all(escape(warning) in page for warning in warnings)
     assert f"① {escape(darkest)}<" in page
 
 

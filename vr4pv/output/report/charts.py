@@ -33,9 +33,10 @@ def delivered(result: Result) -> str:
     return "power_ac_w" if "power_ac_w" in result.timeseries else "power_w"
 
 
-def energy_bars(result: Result, clock: Clock) -> str:
+def energy_bars(result: Result, clock: Clock, wide: bool) -> str:
     """Energy by month, or by the unit that suits the period."""
-    word, unit, label = next(row[1:] for row in _BARS if clock.days <= row[0])
+    days = max(clock.days, 3.0 * clock.step / 86400.0)
+    word, unit, label = next(row[1:] for row in _BARS if days <= row[0])
     periods, edges = clock.periods(unit)
     if "<br>" in label:
         short = {"h": "%H:%M", "M": "%b"}[unit]
@@ -57,7 +58,7 @@ def energy_bars(result: Result, clock: Clock) -> str:
     every = math.ceil(len(names) / (12 if label == "%b" else 8))
     layout["xaxis"] = {"type": "category", "dtick": every, "range": [-0.5, len(names) - 0.5]}
     note = "Each bar's top is what the cells would give, each at its own best."
-    return page.card(f"Energy by {word}", page.chart(traces, layout, 320), note)
+    return page.card(f"Energy by {word}", page.chart(traces, layout, 320), note, wide)
 
 
 def power_curve(result: Result, clock: Clock) -> str:
@@ -94,7 +95,7 @@ def day_by_hour(result: Result, clock: Clock) -> str:
         return ""
     dates = clock.periods("D")[0].to_timestamp()
     slots = next((n for n in (144, 96, 48) if n * len(dates) <= 36_000), 24)
-    slots = max(min(slots, round(86400 / clock.duration[0])), 24)
+    slots = max(min(slots, round(86400 / clock.step)), 24)
     shown = pd.date_range(dates[0], periods=slots * len(dates) + 1, freq=f"{1440 // slots}min")
     edges = clock.unix(shown)
     # The hour that the clocks skip is no gap in the run.

@@ -18,11 +18,12 @@ class Clock:
         self.middles = _seconds(time)
         self.duration = np.full(len(time), 2.0 * (self.middles[0] - first))
         self.duration[-1] = 2.0 * (last - self.middles[-1])
+        self.step: float = result.summary["step_s"]
         self.span = np.array([first, last])
         self.start, self.end = self.local(self.span)
         self.days = (last - first) / 86400.0
         edges = self.middles[:, None] + self.duration[:, None] * [-0.5, 0.5]
-        self._edges = np.maximum.accumulate(edges.ravel())
+        self._edges = np.maximum.accumulate(edges.ravel()).clip(first, last)
 
     def local(self, seconds: Array) -> pd.DatetimeIndex:
         """What the clock shows at these Unix seconds."""
@@ -37,7 +38,7 @@ class Clock:
     def periods(self, unit: str) -> tuple[pd.PeriodIndex, Array]:
         """The run's minutes, hours, days, months or years, and their edges `[period + 1]`."""
         # An instant at midnight counts from the evening before, but that day is not in the run.
-        short = self.duration[0] <= (60.0 if unit == "min" else 3600.0)
+        short = self.step <= (60.0 if unit == "min" else 3600.0)
         first, last = self.local(self.middles[[0, -1]] if short else self.span - [0.0, 0.001])
         periods = pd.period_range(first, last, freq=unit)
         edges = self.unix(periods.to_timestamp()).clip(*self.span)

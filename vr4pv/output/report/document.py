@@ -23,7 +23,8 @@ from vr4pv.simulation.result import Result
 Summary = dict[str, Any]
 
 _PINS = "①②③④⑤"
-_MOST_STRINGS = 12
+_MOST_STRINGS = 8
+_FIRST_WARNINGS = 5
 
 
 def report(result: Result, scenery: Scenery) -> str:
@@ -31,24 +32,28 @@ def report(result: Result, scenery: Scenery) -> str:
     summary, clock = result.summary, Clock(result)
     lit = summary["irradiation_kwh_m2"] > 0.0
     weakest = _weakest(result)
-    dark = ["No light reaches the cells in this period."] * (not lit)
+    warnings = ["No light reaches the cells in this period."] * (not lit) + summary["warnings"]
+    later = warnings[_FIRST_WARNINGS:] if len(warnings) > _FIRST_WARNINGS + 1 else []
+    if later:
+        warnings[_FIRST_WARNINGS:] = [f"{len(later):,} more warnings stand at the end."]
     shares = _shares(result)
     blocks = [
         f"<style>{files(__package__).joinpath('report.css').read_text('utf-8')}</style>",
         page.tiles(_headlines(result, clock)),
-        page.notices([*dark, *summary["warnings"]]),
+        page.notices(warnings),
         view_card(result, scenery, weakest),
         _weakest_card(result, weakest, wide=not shares) if len(weakest) else "",
         shares and page.card(*shares, wide=not len(weakest)),
     ]
     if lit:
-        blocks += [
-            charts.energy_bars(result, clock),
-            charts.power_curve(result, clock),
-            charts.day_by_hour(result, clock),
-            balance_card(summary),
-        ]
+        # Long steps say nothing of the course of a day.
+        coarse = clock.step > 3 * 3600
+        blocks.append(charts.energy_bars(result, clock, wide=coarse))
+        if not coarse:
+            blocks += [charts.power_curve(result, clock), charts.day_by_hour(result, clock)]
+        blocks.append(balance_card(summary))
     blocks += [_supply_card(result, clock), charts.iv_curves(result), inputs_card(result, clock)]
+    blocks.append(page.notices(later))
     name = result._inputs.scene.title
     title = name[:1].upper() + name[1:].replace("-", " ").replace("_", " ")
     subtitle = f"Solar yield report · {position(summary)} · {_period(clock)}"
@@ -74,7 +79,9 @@ def _headlines(result: Result, clock: Clock) -> Iterator[tuple[str, str, str, st
     summary = result.summary
     energy = summary.get("energy_ac_wh", summary["energy_wh"])
     note = f"in {length(86400 * clock.days)}"
-    if clock.days > 1.5:
+    if clock.days > 400:
+        note = f"{quantity(365.25 * energy / clock.days, 'Wh')} a year"
+    elif clock.days > 1.5:
         note = f"{quantity(energy / clock.days, 'Wh')} a day"
     alternating = "energy_ac_wh" in summary
     yield "AC energy" if alternating else "Energy", *split(energy, "Wh"), note

@@ -38,7 +38,9 @@ def _section(title: str, pairs: Iterable[tuple[str, str]]) -> str:
     lines = list(pairs)
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 1 :] = [("…", f"and {len(lines) - _MOST_LINES + 1:,} more")]
-    items = "".join(f"<dt>{escape(key)}</dt><dd>{escape(value)}</dd>" for key, value in lines)
+    items = "".join(
+        f"<div><dt>{escape(key)}</dt><dd>{escape(text)}</dd></div>" for key, text in lines
+    )
     return f"<section><h3>{title}</h3><dl>{items}</dl></section>" if lines else ""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import inverse, move
-from vr4pv.geometry.mesh import Mesh, listed
+from vr4pv.geometry.mesh import Material, Mesh, listed
 from vr4pv.simulation.optics import face_optics
 from vr4pv.simulation.result import Inputs
 
@@ -95,11 +95,20 @@ def _figure(inputs: Inputs, index: int, mesh: Mesh, grain: float) -> Figure:
         thing.name,
         move(inputs.world_from_object[index], mesh.vertices),
         mesh.faces,
-        np.array([material.color[:3] for material in mesh.materials])[mesh.material],
+        np.array([_color(material) for material in mesh.materials])[mesh.material],
         transmittance > 0.25,
         index in inputs.assembly.carriers,
         grain,
     )
+
+
+def _color(material: Material) -> Array:
+    """A cut-out, such as a leaf, has its texture decoded already, so it takes the mean of that."""
+    color = np.array(material.color[:3])
+    if not material.cutout or material.texture is None:
+        return color
+    texels = material.texture[::7, ::7].reshape(-1, 4) / 255.0
+    return color * np.average(texels[:, :3], axis=0, weights=texels[:, 3] + 1e-6)
 
 
 def _cropped(mesh: Mesh, center: Array, reach: float) -> Mesh:
