@@ -168,3 +168,9 @@ def test_a_trace_may_run_back_along_its_line_or_on_past_its_start(stops, shake, 
 def test_a_hedge_traced_there_and_back_hides_what_it_does_when_traced_once(back_to):
     mask = mask_of([(100, 20), (200, 20), (back_to, 20.5)])
     assert sees(mask, (110, 10), (190, 10), (190, 30), (210, 10)) == [False, False, True, True]
+
+
+def test_a_trace_may_start_under_an_overhang_and_end_on_top_of_it():
+    azimuth, altitude, hidden = clear_of(shapely.Polygon([*RIDGE, (360, -9), (0, -9)]), 0.5)
+    mask = mask_of(RIDGE[9:] + RIDGE[1:9])
+    assert (mask.visible(direction(azimuth, altitude)) != hidden).all()

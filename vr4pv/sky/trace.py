@@ -39,8 +39,8 @@ def outline(azimuth: Array, altitude: Array, kind: Kind | None = None) -> Outlin
 
     usual_gap = 60.0 if kind == "window" else np.clip(np.abs(np.diff(azimuth)).max(), 5.0, 90.0)
     if 360.0 - abs(sweep) <= usual_gap + 1e-6:
-        closed_azimuth = np.append(azimuth, azimuth[0] + 360.0 * np.sign(sweep))
-        return Outline(closed_azimuth, closed_altitude, False)
+        turns = np.sign(sweep) * max(round(abs(sweep) / 360.0), 1)
+        return Outline(np.append(azimuth, azimuth[0] + 360.0 * turns), closed_altitude, False)
 
     # A tree is traced from the ground to the ground, and its trunk may be thin.
     stands = max(altitude[0], altitude[-1]) <= _GROUND and abs(sweep) > 0.2
@@ -79,12 +79,14 @@ def _first_turn(points: Array) -> Array:
     """Points `[point, 2]` up to where they pass their start again, if they overshoot a turn."""
     if abs(sweep := points[-1, 0] - points[0, 0]) <= 361.0:
         return points
-    # Azimuth weighs more, so that a second pass at another altitude is still cut above its start.
-    offset = (points - points[0] - [360.0 * np.sign(sweep), 0.0]) * [10.0, 1.0]
+    offset = points - points[0] - [360.0 * np.sign(sweep), 0.0]
     piece = np.diff(offset, axis=0)
     share = -(offset[:-1] * piece).sum(axis=1) / np.maximum((piece**2).sum(axis=1), 1e-12)
     share = np.clip(share, 0.0, 1.0)[:, None]
-    cut = np.linalg.norm(offset[:-1] + share * piece, axis=1).argmin()
+    apart = np.linalg.norm(offset[:-1] + share * piece, axis=1)
+    # A trace that starts under an overhang and ends on top of it has not passed its start.
+    if apart[cut := apart.argmin()] > 2.0 * _SHAKE:
+        return points
     return np.vstack(
         [points[: cut + 1], points[cut] + share[cut] * (points[cut + 1] - points[cut])]
     )
