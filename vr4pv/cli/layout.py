@@ -108,8 +108,13 @@ def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Rewired", placed
     lengths = " + ".join(str(string["count"]) for string in summary["by_string"])
     yield "Strings", f"{lengths} in series, {wiring(summary)}"
-    yield "Energy", f"{summary['energy_wh']:.6g} Wh"
+    yield "Energy", _watt_hours(summary["energy_wh"])
     if summary["load_wh"] is not None:
         yield "Load", f"{quantity(summary['load_wh'], 'Wh')}, all of it met"
-    before = f"{summary['baseline']}, which gives {summary['baseline_wh']:.6g} Wh"
+    before = f"{summary['baseline']}, which gives {_watt_hours(summary['baseline_wh'])}"
     yield "Gain", f"{gain(summary)} over {before}" if summary["gain"] else f"none over {before}"
+
+
+def _watt_hours(energy: float) -> str:
+    """With digits enough to tell a small gain."""
+    return f"{energy:,.0f} Wh" if energy >= 1e4 else f"{energy:.5g} Wh"

@@ -1,7 +1,7 @@
 """Simulated annealing of a tour: Kirkpatrick, Gelatt and Vecchi (1983), Science 220(4598).
 
 Every move takes a stretch out of the tour and puts a stretch in: the same one, either way round,
-or as many empty seats. Most are turned down for the jumpers that they need, which costs little.
+or a new one on empty seats. Most are turned down at once, for the jumpers that they need.
 """
 
 import math
@@ -19,6 +19,7 @@ from vr4pv.studies.layout.tours import Limits, Prices, allowed, blemishes, expos
 _HOPE = 0.08
 """The most that a move is hoped to save in mismatch. One that needs more is not solved."""
 _COOLING = 8.0
+_STRETCH = 16  # The most cells that move to other seats at once.
 
 
 class Outcome(NamedTuple):
@@ -32,7 +33,7 @@ class Outcome(NamedTuple):
 
 class _State(NamedTuple):
     tour: Indices
-    """With two more places at its end, for empty seats that are tried."""
+    """With spare places at its end, for new seats that are tried."""
     trial: Indices
     place_of: Indices
     """`[seat]`, or `NONE`."""
@@ -52,7 +53,7 @@ def anneal(
 ) -> Outcome:
     """The best tour found from this one. `work` is counted in what takes about a nanosecond."""
     state = _State(
-        np.append(tour, [NONE, NONE]),
+        np.append(tour, [NONE] * _STRETCH),
         tour.copy(),
         np.full(len(table.alone), NONE, np.int64),
         np.zeros(len(tour) + 1, np.int64),
@@ -85,23 +86,43 @@ def _beside(state: _State, price: Prices, seat: int) -> int:
 
 
 @helper
+def _regrow(state: _State, price: Prices, start: int, here: bool) -> tuple[int, int, int, int, int]:
+    """A stretch leaves its seats and grows anew, mostly straight, here or elsewhere."""
+    tour, spare, nothing = state.tour, len(state.trial), (0, 0, 0, 0, 0)
+    more = _draw(state, 2) if _draw(state, 2) else _draw(state, 1 + _draw(state, _STRETCH))
+    a, forward = start - more * _draw(state, 2), _draw(state, 2)
+    b = a + more
+    anchor = (a - 1 if forward else b + 1) if here else _somewhere(state)
+    if a < 1 or b > spare - 2 or a <= anchor <= b or tour[anchor] == NONE:
+        return nothing
+    seat, side = tour[anchor], _draw(state, 4)
+    for step in range(more + 1):
+        found = False
+        side = side if _draw(state, 4) else _draw(state, 4)
+        for turn in range(4):
+            way = (side + turn * (1 + 2 * forward)) % 4
+            other = price.sides[seat, way]
+            found = other != NONE and (state.place_of[other] < 0 or a <= state.place_of[other] <= b)
+            for earlier in range(step if found else 0):
+                found = found and tour[spare + earlier] != other
+            if found:
+                seat, side = other, way
+                break
+        if not found or tour[a + step] == NONE:
+            return nothing
+        tour[spare + step] = seat
+    if forward:
+        return a, b, spare, spare + more, anchor
+    return a, b, spare + more, spare, anchor - 1
+
+
+@helper
 def _propose(state: _State, price: Prices) -> tuple[int, int, int, int, int]:
     """Take out the places a to b, and put those from `head` to `tail` after `at`. 0s for none."""
     tour, end, nothing = state.tour, len(state.trial) - 1, (0, 0, 0, 0, 0)
     start, kind, forward = _somewhere(state), _draw(state, 8), _draw(state, 2)
-    if kind < 3:  # One or two cells move to empty seats.
-        more, anchor = _draw(state, 2), _somewhere(state) if kind else start - 1 + _draw(state, 3)
-        a = start if forward else start - more
-        seat = _beside(state, price, tour[anchor])
-        other = _beside(state, price, seat) if more else seat
-        if other == NONE or state.place_of[seat] != NONE or state.place_of[other] != NONE:
-            return nothing
-        if tour[a] == NONE or tour[a + more] == NONE or a <= anchor <= a + more:
-            return nothing
-        tour[end + 1], tour[end + 2] = seat, other
-        if _draw(state, 2):
-            return a, a + more, end + 1, end + 1 + more, anchor
-        return a, a + more, end + 1 + more, end + 1, anchor - 1
+    if kind < 3:
+        return _regrow(state, price, start, kind == 0)
     if tour[start] == NONE:  # Two strings meet elsewhere.
         return start, start, start, start, _somewhere(state) - forward
     seat = _beside(state, price, tour[start]) if _draw(state, 8) else tour[_somewhere(state)]
@@ -195,7 +216,7 @@ def _anneal(
         energy += table.rest[seat] if seat != NONE else 0.0
     record, spent = (energy, cost), 0.0
     while spent < work:
-        spent += 50.0
+        spent += 80.0
         a, b, head, tail, at = _propose(state, price)
         at = a - 1 if at == b else at
         if a == 0 or (at == a - 1 and head == a):
@@ -206,6 +227,8 @@ def _anneal(
             rest += table.rest[new] - table.rest[old]
             alone += table.alone[new] - table.alone[old]
         added = _relinking(tour, price, a, b, head, tail, at)
+        for place in range(a, b if fresh else a):
+            added -= link(price, tour[place], tour[place + 1])
         if added - alone > _HOPE + 10 * heat:
             continue
         luck = math.log((1 + _draw(state, np.int64(1 << 30))) / (1 << 30))
@@ -221,7 +244,8 @@ def _anneal(
         if alone - added + _HOPE > needed and allowed(limits, trial):
             moved = follow(books, table, limits, trial, no)
             for place in range(a, b + 1 if fresh else a):
-                transfer(books, table, tour[place], zero + NONE, no)
+                if state.place_of[tour[place]] == NONE:
+                    moved += transfer(books, table, tour[place], zero + NONE, no)
             more = rest + gain(books, table)
             spent += 4.0 * end + (0.6 * points * (moved + 2) if moved else 0.0)
             taken = more - added > needed
@@ -230,7 +254,8 @@ def _anneal(
         if taken:
             follow(books, table, limits, trial, yes)
             for place in range(a, b + 1 if fresh else a):
-                transfer(books, table, tour[place], zero + NONE, yes)
+                if state.place_of[tour[place]] == NONE:
+                    transfer(books, table, tour[place], zero + NONE, yes)
             _adopt(state, price)
             spent, cost = spent + 8.0 * end, cost + added
             if energy - cost > record[0] - record[1] + 1e-5:

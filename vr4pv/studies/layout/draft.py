@@ -35,6 +35,14 @@ class Draft:
         """The groups that are replaced, rewired, or else kept beside the layout."""
         replaced = set() if options.keep else {group.name for group in self.models}
         self.old_strings = [s for s in scene.strings if replaced & _groups_in(scene, s)]
+        for string in self.old_strings:
+            if others := sorted(_groups_in(scene, string) - replaced):
+                raise InputError(
+                    f"the layout replaces the string '{string.name}', which also holds "
+                    + _listed("the cells", others),
+                    "Give those a string of their own",
+                    scene.where("strings", scene.strings.index(string)),
+                )
         self.group = self._group(scene, set() if options.rewire else replaced)
         """The new group, but for its poses."""
         self._trackers = [scene.mppt.get(s.mppt or s.name, Mppt()) for s in self.old_strings]

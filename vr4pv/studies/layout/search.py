@@ -15,9 +15,9 @@ from vr4pv.studies.layout.stringing import Stringing
 from vr4pv.studies.layout.tours import Limits, prices, strings_of, tour_of
 from vr4pv.threads import in_parallel
 
-_ROUNDS = ((96, 0.004, 0.15), (24, 0.012, 0.25), (8, 0.02, 0.3), (4, 0.015, 0.3))
-"""How many tours are annealed, from which heat, with which share of the work."""
-_WORK_PER_SEAT = 2e7
+_ROUNDS = ((96, 0.3, 0.2), (24, 1.0, 0.25), (8, 1.8, 0.3), (4, 1.3, 0.25))
+"""How many tours are annealed, from which heat in prices of a turn, with what share of work."""
+_WORK_PER_SEAT = 2.5e7
 _WORK = (1e8, 2e10)
 _AT_ONCE = 8
 _MODULE_AREA = 0.1  # [m²] What is larger has cables.
@@ -134,8 +134,7 @@ def _annealed(
         field = entry.field
         cabled = field.seating.pieces.area[0] > _MODULE_AREA
         price = prices(field.seating, len(entry.tour), cabled)
-        warmth = heat * price.turn / 0.012
-        found = anneal(entry.tour, field.table, price, limits, warmth, work, seed)
+        found = anneal(entry.tour, field.table, price, limits, heat * price.turn, work, seed)
         return _Entry(field, found.tour, found.energy * field.unit, found.price * field.unit)
 
     parts = in_parallel(lambda rows: [one(*job) for job in jobs[rows]], len(jobs))

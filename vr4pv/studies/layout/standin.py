@@ -68,15 +68,16 @@ def stand_in(
 def _currents(effective: Array, diode: Diode, rng: np.random.Generator) -> Array:
     """`[level, moment]` [A]: the best currents of cells from the dimmest to the brightest.
 
-    Half lie evenly, and half where the cells are many. Each moment's are shifted at random, so
-    that the error of having so few cancels over the moments.
+    One suits the cells in full shade. Of the others half are spread evenly, and half lie where
+    the cells are many. Each moment's are shifted at random, so that having so few favours
+    no layout.
     """
-    half, ranked = LEVELS // 2, np.sort(effective, axis=1)
-    moments, last = np.arange(len(ranked)), ranked.shape[1] - 1
-    share = (np.arange(half)[:, None] + rng.random(len(ranked))) / half
-    low, high = ranked[:, last // 100], ranked[:, last]
-    crowded = ranked[moments, np.rint(share * last).astype(int)]
-    return diode.maximum(np.vstack([low + share * (high - low), crowded]) + 1e-6, 25.0)[0]
+    ranked, shift = np.sort(effective, axis=1) + 1e-6, rng.random(len(effective))
+    even, many = ((np.arange(n)[:, None] + shift) / n for n in (LEVELS // 2 - 1, LEVELS // 2))
+    last = ranked.shape[1] - 1
+    low, high = np.maximum(ranked[:, last // 100], 0.02 * ranked[:, last]), ranked[:, last]
+    crowded = ranked[np.arange(len(ranked)), np.rint(many * last).astype(int)]
+    return diode.maximum(np.vstack([1.03 * low, low * (high / low) ** even, crowded]), 25.0)[0]
 
 
 def _junction(diode: Diode) -> tuple[Array, Array]:

@@ -44,8 +44,8 @@ def prices(seating: Seating, count: int, cabled: bool) -> Prices:
     """Modules are `cabled`: their wires are plugged, not soldered, and may go anywhere."""
     center = np.ascontiguousarray(seating.pieces.center / math.hypot(*seating.pitch))
     if cabled:
-        return Prices(seating.sides, center, 0.0005, 0.004, 0.01)
-    return Prices(seating.sides, center, 0.012, 0.02, max(0.75, math.sqrt(count) / 12))
+        return Prices(seating.sides, center, 0.001, 0.012, 0.015)
+    return Prices(seating.sides, center, 0.025, 0.03, max(0.75, math.sqrt(count) / 10))
 
 
 def tour_of(strings: Sequence[Indices]) -> Indices:
