@@ -80,7 +80,8 @@ def _draw(scene: "Scene", found: "SurfaceMap", path: Path) -> bytes | None:
         patches = Patches(skin.triangles, skin.sample, skin.object)
         paint = Paint(values, "Irradiation", "kWh/m²", patches=patches)
         bare = scene.model_copy(update={"cells": [], "strings": [], "mppt": {}})
-        render(bare, path, color=paint, framing=Framing(sun_path=False))
+        framing = Framing(azimuth=skin.best_view(values), elevation=35.0, sun_path=False)
+        render(bare, path, color=paint, framing=framing)
     except (ImportError, InputError) as error:
         found.summary["warnings"].append(f"{path.name} is not drawn: {error}")
         return None
@@ -100,7 +101,7 @@ def _print_summary(title: str, found: "SurfaceMap") -> None:
     )
     light = f"up to {best} kWh/m², {mean} on average (open level ground gets {level})"
     print_rows([("Irradiation", light), ("Shading loss", f"{summary['shading_loss']:.1%}")])
-    print(f"Area with {summary['threshold_kwh_m2']:,g} kWh/m² or more:")
+    print(f"Area above {summary['threshold_kwh_m2']:,g} kWh/m²:")
     rows = [*zip(part_names(parts), parts.to_dict("records"), strict=True)][:_MOST_PARTS]
     print_rows(
         (name, f"{significant(row['area_above_m2'])} of {significant(row['area_m2'])} m²")

@@ -1,7 +1,7 @@
 """`vr4pv sweep`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -28,7 +28,6 @@ def sweep(
     """Run a scene for each value of some of its keys. Started again, it skips finished cases."""
     from vr4pv.cli.terminal import print_rows, print_warnings, progress_bar
     from vr4pv.output.atomic import replacing_files
-    from vr4pv.output.quantities import quantity
     from vr4pv.output.sweep_page import case_names, sweep_page
     from vr4pv.output.tables import write_csv
     from vr4pv.scene.writing import Document
@@ -58,8 +57,19 @@ def sweep(
     if len(done) > _MOST_LINES:
         print(f"The best {_MOST_LINES}:")
         done = done.nlargest(_MOST_LINES, "energy_wh")
-    print_rows(
-        (name, f"{quantity(energy, 'Wh'):>9}  {energy / (best or 1.0):6.1%}")
-        for name, energy in zip(done["name"], done["energy_wh"], strict=True)
-    )
+    print_rows((case["name"], _figures(case, best)) for _, case in done.iterrows())
     print(f"The results are in {out}")
+
+
+def _figures(case: Any, best: float) -> str:
+    from vr4pv.output.quantities import quantity, significant
+
+    case = case.dropna()
+    words = [f"{quantity(case['energy_wh'], 'Wh'):>9}  {case['energy_wh'] / (best or 1.0):6.1%}"]
+    if "unmet_wh" in case:
+        words.append(f"unmet {quantity(case['unmet_wh'], 'Wh'):>8}")
+    if "lowest_state_of_charge" in case:
+        words.append(f"lowest charge {case['lowest_state_of_charge']:4.0%}")
+    if "range_km" in case:
+        words.append(f"range {significant(case['range_km'])} km")
+    return "  ".join(words)

@@ -42,6 +42,16 @@ class Skin:
             mapped[self.object == index] = move(pose, self.triangles[self.object == index])
         return mapped, np.concatenate(list(map(move, self.world_from_object, self.unmapped)))
 
+    def vector_areas(self) -> Array:
+        """`[face, 3]` [m²] in the world: each face's normal times its area."""
+        a, b, c = np.moveaxis(self.in_world()[0], 1, 0)
+        return np.cross(b - a, c - a) / 2
+
+    def best_view(self, light: Array) -> float:
+        """The azimuth [°] of a three-quarter view of the side with most `light[sample]`."""
+        east, north, _ = np.einsum("f,fk->k", light[self.sample], self.vector_areas())
+        return float(np.degrees(np.arctan2(east, north)) - 30.0) % 360.0
+
 
 @dataclass(frozen=True, eq=False)
 class Painting:

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.arrays import Array
+from vr4pv.geometry.frames import azimuth_elevation, direction, unit
 from vr4pv.output import page
 from vr4pv.output.map_files import Painting, Skin, paintings
 from vr4pv.output.quantities import significant
+from vr4pv.output.site_tables import COMPASS
 
 Summary = dict[str, Any]
 
 _MOST_FACES = 150_000
 """Of a model that is turned in the browser."""
 _MOST_PARTS = 30
-_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _SLOPES = {"Sloped, 10° to 60°": (10.0, 60.0), "Steep, 60° to 120°": (60.0, 120.0)}
 
 
@@ -68,7 +69,7 @@ def _headlines(summary: Summary) -> str:
     area, above, threshold = (summary[k] for k in ("area_m2", "area_above_m2", "threshold_kwh_m2"))
     level = f"open level ground gets {significant(summary['ghi_kwh_m2'])}"
     tiles = f"{summary['samples']:,} samples, {summary['resolution_m']:g} m apart"
-    good = f"with {threshold:,g} kWh/m² or more"
+    good = f"gets more than {threshold:,g} kWh/m²"
     return page.tiles(
         [
             ("Best place", significant(summary["best_kwh_m2"]), "kWh/m²", level),
@@ -85,8 +86,7 @@ def _model(skin: Skin, views: list[Painting]) -> str:
     middle, size = (low + high) / 2, float(np.linalg.norm(high - low))
     near = (np.abs(rest - middle) < 0.75 * size).all(axis=(1, 2))
     rest = rest[near] if near.sum() <= _MOST_FACES else rest[:0]
-    normal = np.cross(mapped[:, 1] - mapped[:, 0], mapped[:, 2] - mapped[:, 0])
-    normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
+    normal = unit(skin.vector_areas())
     mapped = mapped + (5e-4 * size * skin.backed[:, None] * normal)[:, None]
 
     def look(view: Painting) -> dict[str, Any]:
@@ -111,12 +111,10 @@ def _model(skin: Skin, views: list[Painting]) -> str:
         | {"args": [{key: [value] for key, value in look(view).items()}, [0]]}
         for view in views
     ]
-    # The axes span the mapped surfaces alike, so that the camera's distance means the same always.
+    # The mapped surfaces are one unit of the camera's across, however much lies around them.
     reach = float(np.abs(np.concatenate([mapped, rest]) - middle).max())
     axis = {"visible": False, "range": [-reach, reach], "showspikes": False}
-    sunny = skin_trace["intensity"] @ (normal * [1, 1, 0])
-    azimuth = np.arctan2(sunny[0], sunny[1]) - 0.55
-    eye = np.array([np.sin(azimuth), np.cos(azimuth), 0.62]) * 0.85
+    eye = 1.05 * direction(skin.best_view(views[0].values), 30.0)
     scene = {"xaxis": axis, "yaxis": axis, "zaxis": axis, "dragmode": "turntable"}
     scene["aspectratio"] = dict.fromkeys("xyz", 2 * reach / size)
     scene["camera"] = {"eye": dict(zip("xyz", eye, strict=True)), "center": {"z": -0.06}}
@@ -144,11 +142,10 @@ def _area_above(samples: pd.DataFrame, summary: Summary) -> str:
 
 
 def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
-    mapped = skin.in_world()[0]
-    vector = np.cross(mapped[:, 1] - mapped[:, 0], mapped[:, 2] - mapped[:, 0])
+    vector = skin.vector_areas()
     area, light = np.linalg.norm(vector, axis=1), samples["irradiation_kwh_m2"].to_numpy()
-    tilt = np.degrees(np.arctan2(np.hypot(vector[:, 0], vector[:, 1]), vector[:, 2]))
-    point = np.rint(np.degrees(np.arctan2(vector[:, 0], vector[:, 1])) / 45).astype(int) % 8
+    azimuth, elevation = azimuth_elevation(vector)
+    tilt, point = 90.0 - elevation, np.rint(azimuth / 45.0).astype(int) % 8
     classes = {"Level": (tilt < 10.0, np.full(len(tilt), 0))}
     classes |= {name: ((tilt >= a) & (tilt < b), point + 1) for name, (a, b) in _SLOPES.items()}
     traces = []
@@ -157,12 +154,12 @@ def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
     ):
         areas = np.bincount(place, area * faces, 9)
         sums = np.bincount(place, area * faces * light[skin.sample], 9)
-        if (shown := np.flatnonzero(areas > 1e-3 * area.sum())).size:
-            bars = {"x": np.array(["Level", *_POINTS])[shown], "y": sums[shown] / areas[shown]}
-            bars |= {"customdata": areas[shown] / 2, "marker": {"color": color}}
+        if (shown := np.flatnonzero(areas > 5e-3 * area.sum())).size:
+            bars = {"x": np.array(["Level", *COMPASS])[shown], "y": sums[shown] / areas[shown]}
+            bars |= {"customdata": areas[shown], "marker": {"color": color}}
             hover = "%{y:,.3r} kWh/m² on %{customdata:,.3r} m²<extra></extra>"
             traces.append({"type": "bar", "name": name, "hovertemplate": hover} | bars)
-    xaxis = {"categoryorder": "array", "categoryarray": ["Level", *_POINTS]}
+    xaxis = {"categoryorder": "array", "categoryarray": ["Level", *COMPASS]}
     return page.chart(traces, {"xaxis": xaxis, "yaxis": {"title": {"text": "kWh/m²"}}}, 320)
 
 

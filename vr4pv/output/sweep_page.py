@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.output import page
-from vr4pv.output.quantities import quantity, significant
+from vr4pv.output.quantities import prefixed, quantity, significant
 
 _FIGURES = {
     "energy_wh": ("Energy", "Wh"),
@@ -16,7 +16,9 @@ _FIGURES = {
     "specific_yield_kwh_kwp": ("Specific yield", "kWh/kWp"),
     "irradiation_kwh_m2": ("Irradiation", "kWh/m²"),
     "peak_power_w": ("Peak power", "W"),
+    "unmet_wh": ("Unmet load", "Wh"),
     "outage_h": ("Without power", "h"),
+    "lowest_state_of_charge": ("Lowest charge", "share"),
     "range_km": ("Range", "km"),
 }
 _MOST_LINES = 8
@@ -43,8 +45,11 @@ def sweep_page(
     blocks = [page.notices(notices)]
     if len(done):
         blocks.insert(0, _headlines(done, len(failed)))
-        blocks.append(page.card("Energy", _plot(keys, table, "energy_wh", 420), wide=True))
-        others = [name for name in reversed(_FIGURES) if _adds_news(done, name)][:2]
+        others = [name for name in reversed(_FIGURES) if _adds_news(done, name)]
+        # The size of a battery changes no energy, so the figure that it does change comes first.
+        lead = others.pop(0) if others and done["energy_wh"].nunique() == 1 else "energy_wh"
+        blocks.append(page.card(_FIGURES[lead][0], _plot(keys, table, lead, 420), wide=True))
+        others = others[:2]
         blocks += [
             page.card(_FIGURES[name][0], _plot(keys, table, name, 320), wide=len(others) < 2)
             for name in others
@@ -77,6 +82,8 @@ def _adds_news(done: pd.DataFrame, name: str) -> bool:
     """Whether a figure varies, and otherwise than the energy does."""
     if name not in done or name == "energy_ac_wh" or done[name].round(6).nunique() < 2:
         return False
+    if np.ptp(done[name].dropna()) < 0.005 * done[name].max():
+        return False
     ratio = done[name] / done["energy_wh"].clip(lower=1e-12)
     return bool(ratio.max() > 1.001 * ratio.min())
 
@@ -87,10 +94,7 @@ def _plot(keys: Sequence[str], table: pd.DataFrame, figure: str, height: int) ->
     across = max(keys, key=lambda k: (numeric[k] and table[k].nunique() > 2, table[k].nunique()))
     others = [key for key in keys if key != across]
     label, unit = _FIGURES[figure]
-    values = table[figure].to_numpy(float)
-    if unit in ("Wh", "W"):
-        unit, factor = _prefixed(float(np.nanmax(values)), unit)
-        values = values * factor
+    values, unit = _scaled(table[figure], unit)
     lines = numeric[across] and table[across].nunique() > 2
     frame = pd.DataFrame(
         {
@@ -130,11 +134,9 @@ def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
     }
     for name, (label, unit) in _FIGURES.items():
         if name in done and done[name].notna().any():
-            factor = 1.0
-            if unit in ("Wh", "W"):
-                unit, factor = _prefixed(done[name].max(), unit)
-            decimals = len(significant(factor * done[name].max() / 10).partition(".")[2])
-            shown = ["" if np.isnan(v) else f"{factor * v:,.{decimals}f}" for v in done[name]]
+            values, unit = _scaled(done[name], unit)
+            decimals = len(significant(values.max() / 10).partition(".")[2])
+            shown = ["" if np.isnan(value) else f"{value:,.{decimals}f}" for value in values]
             columns[f"{label}\n{unit}"] = shown
         if name == "energy_wh":
             share = done[name] / (done[name].max() or 1.0)
@@ -142,11 +144,12 @@ def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
     return page.table(list(columns), zip(*columns.values(), strict=True))
 
 
-def _prefixed(largest: float, unit: str) -> tuple[str, float]:
-    """The unit that suits a value, and the factor that converts to it."""
-    number, prefixed = quantity(largest, unit).split()
-    value = float(number.replace(",", ""))
-    return prefixed, 1000.0 ** round(np.log10(value / largest) / 3) if value else 1.0
+def _scaled(values: pd.Series, unit: str) -> tuple[pd.Series, str]:
+    """In the unit that suits them."""
+    if unit == "share":
+        return 100.0 * values, "%"
+    multiple, unit = prefixed(values.max(), unit) if unit in ("Wh", "W") else (1.0, unit)
+    return values / multiple, unit
 
 
 def _short(keys: Sequence[str]) -> list[str]:

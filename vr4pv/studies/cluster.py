@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. Whoever can reach a scheduler can run any code on its workers."""
 
 import logging
+import re
 import sys
 import time
 import warnings
@@ -35,12 +36,13 @@ def connect(address: str | None) -> Iterator["Cluster | None"]:
     except ImportError as error:
         mend = 'Install it with: pip install "vr4pv[cluster]"'
         raise InputError("a cluster needs the cluster extra", mend, _FLAG) from error
+    mend = "Start one with `dask scheduler`, and give the tcp://HOST:PORT that it prints"
+    if not re.fullmatch(r"\S+:\d{1,5}", address):
+        raise InputError(f"'{address}' is not a scheduler's address", mend, _FLAG)
     with _quiet():
         try:
-            # With an empty address Dask would start a cluster of its own.
-            client = Client(address or "?", timeout=CONNECT_SECONDS, set_as_default=False)
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            mend = "Start one with `dask scheduler`, and give the tcp://HOST:PORT that it prints"
             raise InputError(f"no scheduler answers at '{address}'", mend, _FLAG) from error
         try:
             yield Cluster(client, address)

@@ -34,7 +34,8 @@ _BATCH = 8192
 """Samples lit together. It does not depend on the workers, so neither do the values."""
 _FACES_A_SAMPLE = 20
 """Each batch sorts the scene's faces anew, so those of a large scene are larger."""
-_SUN_SPACING = 3.0
+_SUN_SPACING = 2.0
+"""Where nothing moves, suns this near [°] count as one."""
 _GOOD = 0.8
 """The default threshold, as a share of the best sample."""
 
@@ -50,7 +51,7 @@ class MapOptions:
     resolution: float | None = None
     """The tiles' width [m]; by default a round one that gives some thousands of them."""
     threshold: float | None = None
-    """The irradiation [kWh/m²] from which area counts as good."""
+    """The irradiation [kWh/m²] above which area counts as good."""
     inside: bool = False
     """Whether sides count that get daylight only through glass or by reflection."""
 
@@ -156,7 +157,7 @@ def _summary(
         "samples": len(table),
         "area_m2": float(area.sum()),
         "threshold_kwh_m2": threshold,
-        "area_above_m2": float(area[light >= threshold].sum()),
+        "area_above_m2": float(area[light > threshold].sum()),
         "irradiation_kwh_m2": float(area @ light / area.sum()),
         "best_kwh_m2": float(light.max()),
         "ghi_kwh_m2": float(climate.duration @ climate.sky.ghi) / 3.6e6,
@@ -167,7 +168,7 @@ def _summary(
 def _parts(table: pd.DataFrame, threshold: float) -> pd.DataFrame:
     area, light = table["area_m2"], table["irradiation_kwh_m2"]
     weighed = table.assign(
-        above=area * (light >= threshold), light=area * light, open=area * table["unshaded_kwh_m2"]
+        above=area * (light > threshold), light=area * light, open=area * table["unshaded_kwh_m2"]
     ).groupby(["object", "part"], sort=False)
     sums = weighed[["area_m2", "above", "light", "open"]].sum()
     columns = {

@@ -16,7 +16,8 @@ _STEEP = 0.5
 """The sine of the slope of a normal under which both sides of a sheet may be mapped."""
 _SOME = 0.1
 """A share of the view that is more than a glimpse through a crack."""
-_FAR = 1e4
+_FAR, _PAST = 1e4, 1e-3
+"""Ground this far away is open, and a walk goes on this far behind a pane [m]."""
 _WALKERS, _LEGS = 48, 12
 
 
@@ -64,11 +65,12 @@ class Surroundings:
             face, distance = self.caster.first_hit(origin, direction)
             to_ground = self._to_ground(origin, direction)
             reached[owner[(face < 0) & (to_ground == np.inf)]] = True
-            clear = (face >= 0) & (distance < to_ground) & (self.surfaces.transmittance[face] > 0)
+            clear = (face >= 0) & (self.surfaces.transmittance[face] > 0.0)
+            clear &= distance + 2 * _PAST < to_ground
             going = ~reached[owner]
             origin, direction, owner, clear = (a[going] for a in (origin, direction, owner, clear))
             distance = np.minimum(distance, to_ground)[going]
-            stride = np.where(clear, distance + 1e-3, distance * random.uniform(0.1, 0.9))
+            stride = np.where(clear, distance + _PAST, distance * random.uniform(0.1, 0.9))
             origin = origin + stride[:, None] * direction
             direction = np.where(clear[:, None], direction, unit(random.normal(size=origin.shape)))
 
