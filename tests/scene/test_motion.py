@@ -1,6 +1,6 @@
 import pytest
-from pydantic import ValidationError
 
+from vr4pv.errors import InputError
 from vr4pv.scene.motion import Motion
 
 
@@ -20,5 +20,5 @@ from vr4pv.scene.motion import Motion
     ],
 )
 def test_keys_that_cannot_work_together_are_refused(keys, message):
-    with pytest.raises(ValidationError, match=message):
+    with pytest.raises(InputError, match=message):
         Motion(**keys)

@@ -116,3 +116,17 @@ def test_a_damaged_scene_opens_or_gets_a_message(tmp_path_factory, start, length
 )
 def test_a_slip_is_named_as_it_was_typed(tmp_path, old, new, words):
     assert words in mistake(tmp_path, old, new)
+
+
+def test_a_mistake_in_a_scene_built_in_code_gets_the_same_message():
+    with pytest.raises(vr4pv.InputError, match=r"objects\[0\].heding: .* Did you mean 'heading'"):
+        vr4pv.Scene(objects=[{"name": "shed", "box": [1, 1, 1], "heding": 90}])
+
+
+def test_a_refused_change_leaves_the_scene_as_it_was():
+    shed = vr4pv.Scene(objects=[{"name": "shed", "box": [1, 1, 1]}]).objects[0]
+    with pytest.raises(vr4pv.InputError, match="exclude each other"):
+        shed.model = "shed.stl"
+    with pytest.raises(vr4pv.InputError, match="Did you mean 'heading'"):
+        shed.heding = 90
+    assert shed.model is None

@@ -8,7 +8,6 @@ import pvlib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pydantic import ValidationError
 
 from tests.sky.skies import GREENSBORO, climate_of, greensboro, on_plane
 from vr4pv.errors import InputError
@@ -205,7 +204,7 @@ def test_a_step_is_read_as_people_write_it(step, seconds):
     + [{"start": 2021}, {"start": "20210701"}, {"end": "0001-01-01"}],
 )
 def test_a_step_or_time_that_could_be_misread_is_refused(period):
-    with pytest.raises(ValidationError):
+    with pytest.raises(InputError):
         Period(**period)
 
 

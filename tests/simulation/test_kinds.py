@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from pvlib.pvsystem import retrieve_sam
-from pydantic import ValidationError
 from shapely import Polygon, union_all
 
 from benchmarks.datasheets import fit_errors
@@ -168,5 +167,5 @@ def test_a_faulty_type_is_refused_with_its_place(tables, group, message):
     ],
 )
 def test_a_type_needs_a_shape_and_one_whole_set_of_figures(keys, message):
-    with pytest.raises(ValidationError, match=message):
+    with pytest.raises(InputError, match=message):
         mine(**keys)

@@ -6,7 +6,6 @@ import trimesh
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from pydantic import ValidationError
 from pytest import approx
 
 from tests.readers.cad.files import area, written
@@ -71,7 +70,7 @@ def test_a_tree_is_bare_in_its_months(house):
 def test_more_light_out_than_in_is_refused(house):
     both = {"reflectance": 0.5, "transmittance": 0.6}
     for keys in (both, {"parts": {"Roof": both}}):
-        with pytest.raises(ValidationError, match="add up to more than 1"):
+        with pytest.raises(InputError, match="add up to more than 1"):
             shape_of(model=house, **keys)
     with pytest.raises(InputError, match=r"Roof.*add up to more than 1"):
         shape_of(model=house, transmittance=0.6, parts={"Roof": {"reflectance": 0.5}})

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
-from pydantic import ValidationError
 
 from tests.geometry.placement.checks import assert_resting, least_distance, plans
 from vr4pv.errors import InputError
@@ -106,7 +105,7 @@ def test_a_group_with_no_cells_is_refused(group, message):
     ],
 )
 def test_a_placement_that_means_nothing_is_refused(group):
-    with pytest.raises(ValidationError):
+    with pytest.raises(InputError):
         place(BOX, group)
 
 

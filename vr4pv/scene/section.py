@@ -4,7 +4,19 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
+
+from vr4pv.errors import InputError, suggest
+from vr4pv.scene.mistakes import explain
+from vr4pv.scene.places import key_name
 
 
 class Section(BaseModel):
@@ -26,6 +38,28 @@ class Section(BaseModel):
         if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
             raise ValueError("this key is no switch. Give it a value other than true or false")
         return value
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as failure:
+            raise explain(failure, type(self), keys, key_name) from None
+
+    # Without this mark pydantic would read files through __init__ too, and lose their folder.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        known = type(self).model_fields
+        if key not in known and not key.startswith("_"):
+            raise InputError(f"'{key}' is not a key here", suggest(key, known, most=30))
+        before = self.__dict__.copy(), self.model_fields_set.copy()
+        try:
+            super().__setattr__(key, value)
+        except ValidationError as failure:
+            # A check of the whole table runs after the value is set, and does not take it back.
+            self.__dict__.update(before[0])
+            self.model_fields_set.intersection_update(before[1])
+            raise explain(failure, type(self), {key: value}, key_name) from None
 
     def one_of(self, *keys: str, required: bool = True) -> str | None:
         """Which of these keys is set; a ValueError if several are, or a required one is not."""
