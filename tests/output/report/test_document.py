@@ -62,10 +62,21 @@ def test_no_energy_is_lost_or_made_by_gathering_it(start, seconds, steps, unit):
     assert energy.sum() == approx(1000.0 * seconds * steps / 3600)
 
 
-def test_a_last_step_that_is_cut_short_counts_for_its_own_length():
-    result = runs.sensors("2021-06-01T10:00", "2021-06-01T11:10")
+@pytest.mark.parametrize("end", ["10:10", "11:10", "12:10", "15:10"])
+def test_a_last_step_that_is_cut_short_counts_for_its_own_length(end):
+    result = runs.sensors("2021-06-01T10:00", f"2021-06-01T{end}")
     clock = Clock(result)
     assert clock.energy("power_w", clock.span) == approx([result.summary["energy_wh"]])
+
+
+def test_the_bars_of_a_logger_with_uneven_instants_add_up_to_its_energy():
+    minutes = np.cumsum(np.random.default_rng(0).integers(1, 14, 60))
+    time = pd.Timestamp("2021-06-01T07:00Z") + pd.to_timedelta(minutes, unit="min")
+    weather = {"frame": pd.DataFrame({"ghi": 300.0}, index=time), "stamps": "instant"}
+    result = runs.sensors(None, None, None, weather=weather)
+    bars = runs.charts_of(runs.page_of(result))["Energy by hour"][0]
+    assert any("unevenly" in warning for warning in result.summary["warnings"])
+    assert sum(bars["y"]) == approx(result.summary["energy_wh"], rel=1e-4)
 
 
 def test_the_rows_of_the_balance_lead_from_the_sunlight_to_the_ac_energy():
