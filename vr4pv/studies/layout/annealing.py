@@ -19,6 +19,8 @@ from vr4pv.studies.layout.tours import Limits, Prices, allowed, blemishes, expos
 _HOPE = 0.08
 """The most that a move is hoped to save in mismatch. One that needs more is not solved."""
 _COOLING = 8.0
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_LOOSE = 3  # The end of a string or a jumper is tried as often as so many turns.
 _STRETCH = 16  # The most cells that move to other seats at once.
 
 
@@ -38,7 +40,7 @@ class _State(NamedTuple):
     place_of: Indices
     """`[seat]`, or `NONE`."""
     loose: Indices
-    """Places at the ends of strings and jumpers, where most moves start. First, how many."""
+    """Places where most moves start: turns, and more often loose ends. First, how many."""
     random: Indices
 
 
@@ -56,8 +58,8 @@ def anneal(
         np.append(tour, [NONE] * _STRETCH),
         tour.copy(),
         np.full(len(table.alone), NONE, np.int64),
-        np.zeros(len(tour) + 1, np.int64),
-        np.array([seed], np.int64),
+        np.zeros(_LOOSE * len(tour), np.int64),
+        np.array([seed], np.uint64),
     )
     books = Ledger.empty(table, limits, np.count_nonzero(tour == NONE) - 1)
     best = tour.copy()
@@ -69,13 +71,14 @@ def anneal(
 @helper
 def _draw(state: _State, count: int) -> int:
     """A whole number below `count`, by Knuth's linear congruential generator."""
-    state.random[0] = state.random[0] * 6364136223846793005 + 1442695040888963407
-    return (((state.random[0] >> 33) & 0x7FFFFFFF) * count) >> 31
+    # Unsigned, because the compiler takes it that signed numbers never overflow.
+    state.random[0] = state.random[0] * _MULTIPLIER + _INCREMENT
+    return (np.int64(state.random[0] >> np.uint64(33)) * count) >> 31
 
 
 @helper
 def _somewhere(state: _State) -> int:
-    if _draw(state, 2):
+    if _draw(state, 4):
         return state.loose[1 + _draw(state, state.loose[0])]
     return 1 + _draw(state, len(state.trial) - 2)
 
@@ -180,16 +183,16 @@ def _fill(state: _State, price: Prices, first: int, last: int, filled: bool) -> 
 @helper
 def _adopt(state: _State, price: Prices) -> None:
     """Make the trial the tour."""
-    trial, count, joined = state.trial, 0, False
+    trial, count, before = state.trial, 0, np.int64(NONE)
     for place in range(1, len(trial) - 1):
         seat = state.tour[place] = trial[place]
         if seat != NONE:
             state.place_of[seat] = place
-        onward = heading(price, seat, trial[place + 1]) != NONE
-        if not (joined and onward):
+        side = heading(price, seat, trial[place + 1])
+        for _ in range(_LOOSE if min(before, side) == NONE else int(side != before)):
             count += 1
             state.loose[count] = place
-        joined = onward
+        before = side
     state.loose[0] = count
 
 

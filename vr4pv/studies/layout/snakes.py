@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.geometry.frames import unit
 from vr4pv.studies.layout.seating import Seating
 
 _CENTRES = 24
+_FLANKS = (15.0, 20.0, 30.0)  # [°] from a patch's mean normal.
 
 
 def plain_grid(seating: Seating, worth: Array, count: int) -> Indices:
@@ -21,6 +23,7 @@ def plain_grid(seating: Seating, worth: Array, count: int) -> Indices:
     # Nobody starts a grid on a ledge for a few cells, however bright.
     least = min(count, max(map(len, patches))) / 4
     for seats in sorted(patches, key=lambda seats: (len(seats) < least, -worth[seats].mean())):
+        seats = _gentle(seating, seats, count)
         row, column = seating.row[seats], seating.column[seats]
         taken = min(count, len(seats))
         square = math.sqrt(taken * seating.pitch[1] / seating.pitch[0])
@@ -28,13 +31,26 @@ def plain_grid(seating: Seating, worth: Array, count: int) -> Indices:
         width = min(whole or [math.ceil(square)], key=lambda n: abs(n - square - 0.25))
         width = max(min(width, taken), math.ceil(taken / (np.ptp(row) + 1)))
         block = seats[_block(row, column, (row.mean(), column.mean()), width, taken)]
-        chosen.append(row_by_row(seating, block))
+        chosen.append(_row_by_row(seating, block))
         if not (count := count - taken):
             break
     return np.concatenate(chosen)
 
 
-def row_by_row(seating: Seating, seats: Indices) -> Indices:
+def _gentle(seating: Seating, seats: Indices, count: int) -> Indices:
+    """A patch less the rows and columns on its steep flanks, if that leaves `count` seats."""
+    normal = seating.pieces.normal[seats]
+    cosine = normal @ unit(normal.mean(axis=0))
+    for angle in _FLANKS:
+        level = cosine > math.cos(math.radians(angle))
+        lines = seating.row[seats], seating.column[seats]
+        kept = np.logical_and(*(np.isin(line, line[level]) for line in lines))
+        if np.count_nonzero(kept) >= count:
+            return seats[kept]
+    return seats
+
+
+def _row_by_row(seating: Seating, seats: Indices) -> Indices:
     """These seats of one patch, each row the other way from the one before."""
     row, column = np.unique(seating.row[seats], return_inverse=True)[1], seating.column[seats]
     return seats[np.lexsort((np.where(row % 2, -column, column), row))]
