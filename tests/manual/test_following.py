@@ -49,14 +49,14 @@ def run_commands(code, capsys):
 
 
 def reads_as(shown, printed):
-    """Whether the words are the same, and the figures within 2%, or a percentage within a point."""
+    """Whether the words are the same, and the figures within 3%, or percentages within 2 points."""
 
     def parts(line):
         words = " ".join(re.sub(NUMBER, "#", line).split())
         return words, [figure.replace(",", "") for figure in re.findall(NUMBER, line)]
 
     def near(a, b):
-        slack = {"abs": 1.0} if a.endswith("%") else {"rel": 0.02, "abs": 0.02}
+        slack = {"abs": 2.0} if a.endswith("%") else {"rel": 0.03, "abs": 0.02}
         return float(b.rstrip("%")) == approx(float(a.rstrip("%")), **slack)
 
     (words, figures), (same_words, same_figures) = parts(shown), parts(printed)

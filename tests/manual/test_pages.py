@@ -106,7 +106,7 @@ def test_a_wrong_snippet_is_noticed(code):
 @each_page
 def test_commands_and_their_flags_exist(page):
     known = typer.main.get_command(build_app()).commands
-    for block in blocks_of(page, "sh"):
+    for block in blocks_of(page, "sh") + blocks_of(page, ""):
         for program, *words in commands_in(block.code):
             if program == "vr4pv" and "--help" not in words:
                 known[words[0]].make_context(words[0], words[1:])
