@@ -19,6 +19,9 @@ void main() {
     vec3 across = 1.0 / (fwidth(weights) * scale + 1e-6);
     vec3 inside = weights * across + 1e4 * no_rim;
     float edge = min(inside.x, min(inside.y, inside.z));
+#ifdef HOLLOW
+    if (edge > 0.7 && tint.a > 0.5) discard;
+#endif
     float size = min(across.x, min(across.y, across.z));
     float rim = clamp(1.1 - edge, 0.0, 1.0) * clamp(0.14 * size - 0.2, 0.0, 0.6);
     color = mix(color, dot(color, color) > 0.3 ? vec3(0.1, 0.15, 0.22) : vec3(0.55, 0.62, 0.72), rim);

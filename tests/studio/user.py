@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from PIL import ImageGrab
 
 ROOT = Path(__file__).parents[2]
+PATIENCE = 100
 
 
 class User:
@@ -36,6 +38,7 @@ class User:
 
     def ask(self, question):
         print(question, file=self.process.stdin, flush=True)
+        assert select.select([self.process.stdout], [], [], PATIENCE)[0], "the window hangs"
         return json.loads(self.process.stdout.readline())
 
     def do(self, *commands, settle=True):

@@ -249,7 +249,7 @@ def _changed(item: Any, old: Any, new: Any, depth: int) -> bool:
     if isinstance(item, Array) and "#" not in item.as_string():
         return False
     make = _table if isinstance(item, AoT) else _inline
-    matcher = SequenceMatcher(None, *([_identity(v) for v in side] for side in (old, new)), False)
+    matcher = SequenceMatcher(None, list(map(_identity, old)), list(map(_identity, new)), False)
     for _, start, stop, first, last in reversed(matcher.get_opcodes()):
         kept = min(stop - start, last - first)
         for at in reversed(range(start + kept, stop)):

@@ -44,7 +44,7 @@ class Events:
         self._window, self._io = window, imgui.get_io()
         self._keys = {getattr(key, name): getattr(imgui.Key, own) for name, own in _NAMES.items()}
         self._cursor: str | None = None
-        self.held: set[int] = set()
+        self._held: set[int] = set()
         self.due = _SETTLING
         """How many frames are still to be drawn. ImGui takes one press or release in each."""
         self.last = time.monotonic()
@@ -53,6 +53,11 @@ class Events:
         platform.platform_set_clipboard_text_fn = lambda context, text: window.set_clipboard_text(
             text
         )
+
+    @property
+    def repeating(self) -> bool:
+        """Whether a key is held that acts for as long as it is."""
+        return any(not self._keys[symbol].name.startswith("mod_") for symbol in self._held)
 
     def show_cursor(self) -> None:
         shapes = {
@@ -98,7 +103,7 @@ class Events:
         self._note(1)
 
     def on_deactivate(self) -> None:
-        for symbol in list(self.held):
+        for symbol in list(self._held):
             self._key(symbol, False)
 
     def on_expose(self, *_: object) -> None:
@@ -114,7 +119,7 @@ class Events:
 
     def _key(self, symbol: int, down: bool) -> None:
         if symbol in self._keys:
-            (self.held.add if down else self.held.discard)(symbol)
+            (self._held.add if down else self._held.discard)(symbol)
             self._io.add_key_event(self._keys[symbol], down)
             self._note(1)
 

@@ -19,10 +19,10 @@ Color = tuple[int, int, int, int]
 STRING_COLORS: tuple[Color, ...] = (
     (226, 74, 59, 255),
     (32, 178, 120, 255),
-    (168, 96, 224, 255),
     (40, 170, 235, 255),
     (240, 110, 180, 255),
     (150, 190, 40, 255),
+    (250, 130, 40, 255),
 )
 _SEGMENT = np.dtype([("start", "f4", 3), ("end", "f4", 3), ("color", "u1", 4), ("width", "f4")])
 _RING = direction(np.arange(0.0, 361.0, 3.0), 0.0)

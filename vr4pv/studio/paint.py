@@ -10,13 +10,13 @@ from vr4pv.arrays import Array
 from vr4pv.geometry.mesh import Pixels
 from vr4pv.output.glb import colors_on
 from vr4pv.output.page import HEAT
+from vr4pv.output.quantities import prefixed
 from vr4pv.studio.day import Day
 from vr4pv.studio.patches import Patches
 
 CELL_COLOR = (24, 40, 84)
 NO_VALUE = (150, 156, 163)
 
-_PREFIXES = {-2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 _OF_A_STEP = {
     "irradiance": ("poa_global", "Irradiance", "W/m²"),
     "temperature": ("temp_cell", "Cell temperature", "°C"),
@@ -79,18 +79,13 @@ def day_paint(day: Day, coloring: str, seconds: float) -> Paint:
         return energy_paint(day.tally.sums["power"], "The day's yield")
     column, title, unit = _OF_A_STEP[coloring]
     low, high = day.peaks[column]
-    factor, prefix = prefixed(high) if coloring == "power" else (1.0, "")
+    size, unit = prefixed(high, unit) if coloring == "power" else (1.0, unit)
     # A cell in reverse bias takes power. It gets the scale's lowest colour.
-    limits = (low if coloring == "temperature" else 0.0, max(high * factor, 1e-3))
-    return Paint(day.cells(column, seconds) * factor, title, prefix + unit, limits, shadowed=True)
+    limits = (low if coloring == "temperature" else 0.0, max(high / size, 1e-3))
+    return Paint(day.cells(column, seconds) / size, title, unit, limits, shadowed=True)
 
 
 def energy_paint(energy: Array, title: str) -> Paint:
     """From each cell's energy [Wh]."""
-    factor, prefix = prefixed(float(energy.max()))
-    return Paint(energy * factor, title, f"{prefix}Wh")
-
-
-def prefixed(greatest: float) -> tuple[float, str]:
-    power = min(max(math.floor(math.log10(greatest) / 3), -2), 2) if greatest > 0.0 else 0
-    return 1000.0**-power, _PREFIXES[power]
+    size, unit = prefixed(float(energy.max()), "Wh")
+    return Paint(energy / size, title, unit)

@@ -69,7 +69,7 @@ def render(
     """
     framing, film = framing or Framing(), is_film(out)
     _check(framing, color)
-    with _screenless_view() as view, Memo() as own:
+    with screenless_view() as view, Memo() as own:
         memo = memo or own
         scene, notes = with_a_sky(scene)
         scenery = Scenery(scene, memo)
@@ -99,6 +99,8 @@ def _check(framing: Framing, color: str | Paint) -> None:
     for noun, name, known in (("colouring", color, COLORINGS), ("view", framing.view, MODES)):
         if isinstance(name, str) and name not in known:
             raise InputError(f"there is no {noun} '{name}'", suggest(name, known))
+    if not np.isfinite([framing.azimuth or 0.0, framing.elevation or 0.0, framing.zoom]).all():
+        raise InputError("the azimuth, elevation and zoom are not all numbers", "Give finite ones")
 
 
 def _seconds(scenery: Scenery, time: datetime) -> float:
@@ -111,7 +113,7 @@ def _seconds(scenery: Scenery, time: datetime) -> float:
 
 
 @contextmanager
-def _screenless_view() -> Iterator[View]:
+def screenless_view() -> Iterator[View]:
     if (found := renderer()) is None:
         mend = "Update the graphics driver; on Debian, `apt install libegl1 libgl1-mesa-dri`"
         raise InputError("pictures need OpenGL 3.3, which is missing", mend)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from vr4pv.arrays import Indices
+from vr4pv.scene.writing import Document
 from vr4pv.studio.editing import cells, seating, setting
 from vr4pv.studio.editing.clock import Clock
 from vr4pv.studio.editing.editor import Editor
@@ -74,6 +75,10 @@ class Session:
     @property
     def scenery(self) -> Scenery:
         return self.editor.scenery
+
+    @property
+    def empty(self) -> bool:
+        return not (self.scenery.shapes or self.scenery.scene.cells)
 
     @property
     def working(self) -> bool:
@@ -149,9 +154,8 @@ class Session:
         """Dropped or chosen files: a scene opens, and the others join the one that is open."""
         self._dropped += sorted(paths, key=lambda path: path.suffix.lower() != ".toml")
 
-    def open(self, path: Path) -> None:
-        read = partial(open_document, path)
-        self._after_saving(lambda: self.editor.open(read, f"open {path.name}"))
+    def open(self, path: Path, read: Callable[[Path], Document] = open_document) -> None:
+        self._after_saving(lambda: self.editor.open(partial(read, path), f"open {path.name}"))
 
     def browse(self, title: str, then: Callable[[Path], object], name: str = "") -> None:
         """With a `name`, for a file to write."""
@@ -196,7 +200,7 @@ class Session:
     def take(self, path: Path, sort: str) -> None:
         """A file of a sort that `sort_of` names."""
         editor = self.editor
-        if sort == "scene" or (sort == "model" and not (self.scenery.shapes or editor.undoable)):
+        if sort == "scene" or (sort == "model" and self.empty and not editor.undoable):
             self.open(path)
             return
         file = editor.document.relative(path)

@@ -72,14 +72,17 @@ class View:
         changed = state != self._drawn
         if changed or scale > self._scale:
             self._drawn, self._scale = state, scale
-            layers = [Layer(scenery.patches, colors, shadowed)]
+            layers = [Layer(scenery.patches, colors, shadowed, hollow=mapped is not None)]
             if mapped and mapped.patches:
                 opaque = np.insert(mapped.colors(), 3, 255, axis=1)
                 layers.insert(0, Layer(mapped.patches, opaque, mapped.shadowed))
             lines = dome.lines() if dome else []
             lines += wires(scenery, moment, shot.string) if shot.wiring else []
             self.renderer.draw(scenery, moment, shot.sight, layers, lines, shot.clearness, scale)
-        image = self.gui.image(self.renderer.canvas.texture)
+        texture = self.renderer.canvas.texture
+        as_it_is = self._scale == imgui.get_io().display_framebuffer_scale.x
+        texture.filter = (moderngl.NEAREST if as_it_is else moderngl.LINEAR,) * 2
+        image = self.gui.image(texture)
         pen.image(image, (0, 0), (pen.width, pen.height), (0.0, 1.0))
         if dome:
             marks.sun_marks(pen, scenery, moment, shot.sight, dome)

@@ -59,8 +59,11 @@ class Window:
             # Whatever ends the loop but the user's own choice leaves the work to be restored.
             if not self.session.closed:
                 self.session.editor.keep()
-            self._view.gui.close()
-            self.native.close()
+            self.close()
+
+    def close(self) -> None:
+        self._view.gui.close()
+        self.native.close()
 
     def turn(self) -> bool:
         """Take events, and draw a frame if one is due. It says whether it drew."""
@@ -72,7 +75,7 @@ class Window:
         state += (session.working, session.question)  # type: ignore[assignment]
         if state != self._state:
             self._state, events.due = state, max(events.due, 1)
-        lively = events.due > 0 or session.clock.playing or bool(events.held)
+        lively = events.due > 0 or session.clock.playing or events.repeating
         resting = not (lively or session.working or self._layout.viewport.held)
         smooth = resting and not self._smooth and now > max(self._changed_at, events.last) + _STILL
         if lively or smooth or (session.working and now > self._drawn_at + _PROGRESS):

@@ -7,7 +7,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.studio.camera import FAR, Sight
-from vr4pv.studio.drawing.device import Device
+from vr4pv.studio.drawing.device import Device, Program
 from vr4pv.studio.paint import round_up
 
 
@@ -18,8 +18,8 @@ def _net(name: str, points: Array) -> np.ndarray:
     return corners.reshape(-1, 2).view([(name, "f4", 2)])[:, 0]
 
 
-_TURN = np.linspace(0.0, 2.0 * np.pi, 25)
-_RADII = np.r_[0.0, np.geomspace(0.3, 40.0, 15), 200.0, 0.9 * FAR]
+_TURN = np.linspace(0.0, 2.0 * np.pi, 19)
+_RADII = np.r_[0.0, np.geomspace(0.4, 40.0, 10), 200.0, 0.9 * FAR]
 _RINGS = _net("ring", _RADII[:, None, None] * np.column_stack([np.sin(_TURN), np.cos(_TURN)]))
 _ALTITUDES = [-90, -30, 0, 1.5, 3, 5, 8, 12, 16, 21, 27, 34, 42, 50, 60, 70, 80, 90]
 _DOME = _net("bearing", np.stack(np.meshgrid(np.arange(0, 361, 6), _ALTITUDES), axis=-1))
@@ -27,13 +27,12 @@ _DOME = _net("bearing", np.stack(np.meshgrid(np.arange(0, 361, 6), _ALTITUDES), 
 SOURCES = [_RINGS, _DOME]
 
 
-def draw_ground(device: Device, sight: Sight, foot: Array, water: bool, **uniforms: Any) -> None:
+def draw_ground(device: Device, program: Program, sight: Sight, foot: Array) -> None:
     """Around `foot`, the point of the ground under the camera's target."""
     camera = sight.camera
     reach = max(camera.distance, abs(camera.eye[2] - foot[2]) * (not camera.parallel))
     spacing = round_up(camera.distance / 14.0)
-    program = device.program("ground", "water" if water else "land")
-    program.set(**uniforms, reach=reach, spacing=spacing, phase=foot[:2] / spacing % 10.0)
+    program.set(reach=reach, spacing=spacing, phase=foot[:2] / spacing % 10.0)
     device.draw(program, _RINGS)
 
 

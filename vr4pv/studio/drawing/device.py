@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from vr4pv.arrays import Array
-from vr4pv.shadows.gl.programs import load_program
+from vr4pv.shadows.gl.programs import source
 
 _FORMATS = {"float32": "f", "int8": "i1", "uint8": "f1", "int32": "i"}
 
@@ -15,8 +15,12 @@ _FORMATS = {"float32": "f", "int8": "i1", "uint8": "f1", "int32": "i"}
 class Program:
     """A shader that ignores the uniforms and attributes that it does not use."""
 
-    def __init__(self, context: moderngl.Context, vertex: str, fragment: str) -> None:
-        self.gl = load_program(context, f"studio/{vertex}.vert", f"studio/{fragment}.frag")
+    def __init__(
+        self, context: moderngl.Context, vertex: str, fragment: str, *defined: str
+    ) -> None:
+        version, _, body = source(f"studio/{fragment}.frag").partition("\n")
+        lines = [version, *(f"#define {name}" for name in defined), body]
+        self.gl = context.program(source(f"studio/{vertex}.vert"), "\n".join(lines))
         self._members: dict[str, Any] = {name: self.gl[name] for name in self.gl}
 
     def set(self, **uniforms: Any) -> None:
@@ -49,16 +53,16 @@ class Device:
 
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
-        self._programs: dict[tuple[str, str], Program] = {}
+        self._programs: dict[tuple[str, ...], Program] = {}
         self._kept: dict[int, tuple[object, dict[object, Any]]] = {}
 
-    def program(self, vertex: str, fragment: str) -> Program:
-        if (vertex, fragment) not in self._programs:
-            self._programs[vertex, fragment] = Program(self.context, vertex, fragment)
-        return self._programs[vertex, fragment]
+    def program(self, vertex: str, fragment: str, *defined: str) -> Program:
+        if (names := (vertex, fragment, *defined)) not in self._programs:
+            self._programs[names] = Program(self.context, *names)
+        return self._programs[names]
 
-    def made(self, source: object, what: object, make: Callable[[], Any]) -> Any:
-        things = self._kept.setdefault(id(source), (source, {}))[1]
+    def made(self, origin: object, what: object, make: Callable[[], Any]) -> Any:
+        things = self._kept.setdefault(id(origin), (origin, {}))[1]
         if what not in things:
             things[what] = make()
         return things[what]

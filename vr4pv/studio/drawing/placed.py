@@ -14,6 +14,7 @@ class Placed:
     def __init__(self, by_object: Sequence[tuple[int, list[Batch]]], poses: Array) -> None:
         """`poses` is `world_from_object`."""
         self.batches = [batch for _, batches in by_object for batch in batches]
+        self.has_glass = any(batch.glass for batch in self.batches)
         self.world_from_local = poses[[index for index, batches in by_object for _ in batches]]
         middle = np.reshape([batch.middle for batch in self.batches], (-1, 3, 1))
         half = np.reshape([batch.half for batch in self.batches], (-1, 1, 3))

@@ -24,7 +24,7 @@ from vr4pv.studio.looks import Batch, casters, packed
 from vr4pv.studio.patches import Patches
 from vr4pv.studio.scenery import Moment, Scenery
 
-CHOSEN = (1.0, 0.33, 0.45)
+CHOSEN = (0.62, 0.36, 1.0)
 
 _PATCH = np.dtype([("position", "f4", 3), ("normal", "i1", 4), ("owner", "i4"), ("inner", "u1", 4)])
 _COLORS_WIDE = 2048
@@ -40,6 +40,8 @@ class Layer:
     colors: Pixels
     """RGBA `[owner, 4]`; alpha 0 marks those that are selected."""
     shadowed: bool
+    hollow: bool = False
+    """Whether only their borders are drawn."""
 
 
 class Renderer:
@@ -48,6 +50,7 @@ class Renderer:
         self.canvas = Canvas(context)
         self._near, self._far = (ShadowMap(self.device, shadow_size) for _ in range(2))
         self._casting: tuple[object, Placed] | None = None
+        self._defined: list[str] = []
 
     def casters(self, scenery: Scenery, moment: Moment) -> Placed:
         """What casts shadows; the same object for as long as none of it moves."""
@@ -70,8 +73,9 @@ class Renderer:
     ) -> None:
         """Onto `canvas`, with `scale` of its pixels to each of the sight's."""
         device, context, camera = self.device, self.device.context, sight.camera
-        uniforms = daylight(moment, clearness) | self._shade(scenery, moment, sight)
-        uniforms |= {"scale": scale, "chosen": CHOSEN}
+        self._shade(scenery, moment, sight)
+        uniforms = daylight(moment, clearness) | SAMPLERS
+        uniforms |= {"scale": scale, "chosen": CHOSEN, "texels": (self._near.lift, self._far.lift)}
         size = (max(round(sight.size[0] * scale), 1), max(round(sight.size[1] * scale), 1))
         self.canvas.use(size).clear()
         context.enable_only(moderngl.DEPTH_TEST)
@@ -89,8 +93,9 @@ class Renderer:
             context.polygon_offset = 1.0, 8.0
             foot = np.array([*camera.target[:2], moment.ground])
             placing = self._placing(sight, translation(foot))
-            water = scenery.scene.site.surface == "water"
-            backdrop.draw_ground(device, sight, foot, water, **uniforms, **placing)
+            program = device.program("ground", scenery.scene.site.surface, *self._defined)
+            program.set(**uniforms, **placing)
+            backdrop.draw_ground(device, program, sight, foot)
         context.polygon_offset = 0.0, 0.0
         backdrop.draw_sky(device, sight, scenery.horizon, **uniforms)
 
@@ -111,38 +116,32 @@ class Renderer:
         sources = [source for batch in batches for source in (batch.vertices, batch.texture)]
         device.keep_only([*sources, scenery.horizon, *backdrop.SOURCES])
 
-    def _shade(self, scenery: Scenery, moment: Moment, sight: Sight) -> dict[str, Any]:
+    def _shade(self, scenery: Scenery, moment: Moment, sight: Sight) -> None:
         """Bring the shadow maps up to date. They stay as they are while the camera only turns."""
-        casting, has_far = self.casters(scenery, moment), False
-        if not (moment.sunny and casting.batches):
-            # Every point then lies outside the map, where it counts as lit.
-            self._nowhere = True
-            return {**SAMPLERS, "has_far": False, "has_glass": False} | self._bound()
-        self._nowhere = False
-        axes, camera = sun_axes(moment.sun), sight.camera
-        whole = across(axes, casting.corners)
-        reach = 0.62 * camera.height * max(sight.size) / sight.size[1] * (1 + (camera.fov > 50))
-        reach = 2.0 ** (math.ceil(2.0 * math.log2(reach)) / 2.0)
-        middle = np.round(axes[:2] @ camera.target / reach * 8.0) * reach / 8.0
-        near, far = (middle + np.array([[-r], [r]]) for r in (reach, _FAR_MAP * reach))
-        if np.ptp(whole, axis=0).max() < 2.6 * reach:
-            near = whole
+        casting, self._defined = self.casters(scenery, moment), []
+        if moment.sunny and casting.batches:
+            axes, camera = sun_axes(moment.sun), sight.camera
+            whole = across(axes, casting.corners)
+            reach = 0.55 * camera.height * max(sight.size) / sight.size[1] * (1 + (camera.fov > 50))
+            reach = 2.0 ** (math.ceil(2.0 * math.log2(reach)) / 2.0)
+            middle = np.round(axes[:2] @ camera.target / reach * 8.0) * reach / 8.0
+            near, far = (middle + np.array([[-r], [r]]) for r in (reach, _FAR_MAP * reach))
+            self._defined = ["GLASS"] * casting.has_glass
+            if np.ptp(whole, axis=0).max() < 2.6 * reach:
+                near = whole
+            else:
+                self._defined.append("FAR")
+                self._far.update(casting, axes, far.clip(*whole))
+            self._near.update(casting, axes, near.clip(*whole))
         else:
-            has_far = True
-            self._far.update(casting, axes, far.clip(*whole))
-        self._near.update(casting, axes, near.clip(*whole))
-        has_glass = any(batch.glass for batch in casting.batches)
-        return {**SAMPLERS, "has_far": has_far, "has_glass": has_glass} | self._bound()
-
-    def _bound(self) -> dict[str, Any]:
+            self._near.empty()
         self._near.bind(SAMPLERS["near_depth"])
         self._far.bind(SAMPLERS["far_depth"])
-        return {"texels": (self._near.lift, self._far.lift)}
 
     def _placing(self, sight: Sight, world_from_local: Array) -> dict[str, Array]:
         return {
             "clip_from_local": sight.clip_from_world @ world_from_local,
-            "near_from_local": self._near.map_from_world @ world_from_local * (not self._nowhere),
+            "near_from_local": self._near.map_from_world @ world_from_local,
             "far_from_local": self._far.map_from_world @ world_from_local,
             "world_from_local": world_from_local[:3, :3],
             "eye": move(inverse(world_from_local), sight.camera.eye),
@@ -153,7 +152,8 @@ class Renderer:
     ) -> None:
         ready: set[Program] = set()
         for batch, world_from_local in batches:
-            program = self.device.program("model", "plain" if batch.texture is None else "textured")
+            finish = "plain" if batch.texture is None else "textured"
+            program = self.device.program("model", finish, *self._defined)
             if program not in ready:
                 program.set(**uniforms)
                 ready.add(program)
@@ -181,7 +181,7 @@ class Renderer:
         table = np.resize(layer.colors, (size[0] * size[1], 4))
         colors = self.device.context.texture(size, 4, table)
         colors.use(0)
-        program = self.device.program("patch", "patch")
+        program = self.device.program("patch", "patch", *self._defined, *["HOLLOW"] * layer.hollow)
         program.set(**uniforms, shadowed=0.3 * (layer.shadowed and moment.sunny))
         if layer.patches.rim is None:
             self.device.context.enable(moderngl.CULL_FACE)

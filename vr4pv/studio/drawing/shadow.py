@@ -37,7 +37,7 @@ class ShadowMap:
         self._glass_pass = context.framebuffer(self._glass, self._depth)
         self._glass_pass.depth_mask = False
         self._drawn: tuple[Placed, bytes] | None = None
-        self.map_from_world = np.eye(4)
+        self.map_from_world = np.zeros((4, 4))
         self.lift = 0.0
         """How far a surface must be raised so as not to shade itself [m]."""
 
@@ -62,7 +62,7 @@ class ShadowMap:
         context.enable_only(moderngl.DEPTH_TEST)
         context.polygon_offset = 1.0, 2.0
         for glass, target in enumerate((self._opaque_pass, self._glass_pass)):
-            if glass and not any(batch.glass for batch in casters.batches):
+            if glass and not casters.has_glass:
                 break
             target.use()
             target.clear(1.0, 1.0, 1.0, 1.0)
@@ -74,6 +74,10 @@ class ShadowMap:
             context.enable(moderngl.BLEND)
             context.blend_func = moderngl.DST_COLOR, moderngl.ZERO
         context.polygon_offset = 0.0, 0.0
+
+    def empty(self) -> None:
+        """Every point then lies outside it, and counts as lit."""
+        self._drawn, self.map_from_world = None, np.zeros((4, 4))
 
     def bind(self, first_unit: int) -> None:
         self._depth.use(first_unit)

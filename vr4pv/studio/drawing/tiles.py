@@ -11,7 +11,7 @@ from vr4pv.studio.drawing.shadow import SAMPLERS, ShadowMap, across, sun_axes
 from vr4pv.studio.scenery import Moment, Scenery
 
 _TILE = np.dtype([("corner", "f4", 2), ("in_map", "f4", 3), ("sunny", "f4")])
-_MAP_SIZE = 768
+_MAP_SIZE = 640
 _MOST_SPREAD = 20.0
 """How many cells wide one map may be."""
 
@@ -42,9 +42,9 @@ class Tiles:
 
         size = (side * len(which), side)
         self.canvas.use(size).clear(0.36, 0.41, 0.48, 0.0)
-        axes, program = sun_axes(moment.sun), self._device.program("tile", "tile")
-        has_glass = any(batch.glass for batch in casters.batches)
-        program.set(**SAMPLERS, has_far=False, has_glass=has_glass)
+        axes = sun_axes(moment.sun)
+        program = self._device.program("tile", "tile", *["GLASS"] * casters.has_glass)
+        program.set(**SAMPLERS)
         for run in _runs(corners @ axes[:2].T, float((high - low).max())):
             faces = (tile >= run.start) & (tile < run.stop)
             if sunny[run].any():
@@ -53,8 +53,7 @@ class Tiles:
                 vertices["in_map"][faces] = transformed(self._map.map_from_world, lifted)[..., :3]
             self.canvas.use(size)
             self._device.context.enable_only(0)
-            for unit in ("near_depth", "far_depth"):
-                self._map.bind(SAMPLERS[unit])
+            self._map.bind(SAMPLERS["near_depth"])
             self._device.stream(program, vertices[faces].ravel())
 
 

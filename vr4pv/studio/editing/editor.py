@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from vr4pv.errors import InputError
 from vr4pv.geometry.index import index_of
 from vr4pv.output.atomic import replacing
 from vr4pv.scene.places import Keys
+from vr4pv.scene.reading import read_source
 from vr4pv.scene.writing import Document
 from vr4pv.simulation.assembly import load_shapes
 from vr4pv.simulation.memo import Memo
@@ -58,6 +60,8 @@ class Editor:
         self._adopt: Callable[[_Version], None] = lambda version: None
         self._label, self._kept_at = "", 0.0
         self._gesture: object = None
+        self._waiting: list[Callable[[], None]] = []
+        """Edits that mean the same whatever the one before them does."""
         self.error: str | None = None
         self.opened = 0
         """How many documents have been opened."""
@@ -109,14 +113,21 @@ class Editor:
     def set(self, keys: Keys, value: object, gesture: object = None) -> None:
         """One key of the scene; None gives it its default."""
         name = next(key for key in reversed(keys) if isinstance(key, str)).replace("_", " ")
+        if (self.busy or "").startswith("set "):
+            self._waiting.append(partial(self.set, keys, value, gesture))
+            return
         self.edit(f"set {name}", lambda document, _: document.set(keys, value), gesture, False)
 
     def undo(self) -> None:
-        if self.undoable:
+        if self.busy:
+            self._waiting.append(self.undo)
+        elif self.undoable:
             self._go_to(self._at - 1, f"undo {self.undoable}")
 
     def redo(self) -> None:
-        if self.redoable:
+        if self.busy:
+            self._waiting.append(self.redo)
+        elif self.redoable:
             self._go_to(self._at + 1, f"redo {self.redoable}")
 
     def save(self, path: Path | None = None) -> None:
@@ -149,6 +160,8 @@ class Editor:
                 self._job, self.error = None, job.error or self.error
                 if job.result:
                     self._take(*job.result)
+        while self._waiting and not self._job:
+            self._waiting.pop(0)()
         if self.document is not self._kept and time.monotonic() > self._kept_at + _KEEP_EVERY:
             self.keep()
 
@@ -172,7 +185,7 @@ class Editor:
     def _start(self, version: _Version) -> None:
         document = self._saved = self._kept = version.document
         self._history, self._at, self._gesture = [version], 0, None
-        self.path, self.on_disk = document.path, bool(document.source.text)
+        self.path, self.on_disk = document.path, _was_read(document)
         self._stamp = _stamp(self.path) if self.on_disk else None
         self.opened += 1
         found = Recovery(self.path).found()
@@ -222,6 +235,13 @@ class Editor:
 
     def _names(self) -> list[str]:
         return [self.scenery.assembly.names[cell] for cell in self.selected]
+
+
+def _was_read(document: Document) -> bool:
+    try:
+        return bool(document.source.text) and read_source(document.path) == document.source
+    except InputError:
+        return False
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

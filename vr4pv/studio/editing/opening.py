@@ -6,6 +6,7 @@ from vr4pv.errors import InputError
 from vr4pv.readers.cad.reading import is_model
 from vr4pv.readers.horizon import read_horizon
 from vr4pv.readers.weather.describe import is_weather
+from vr4pv.resources import shipped
 from vr4pv.scene.writing import Document
 
 
@@ -13,6 +14,11 @@ def open_document(path: Path) -> Document:
     """Of a scene file, or of a new scene around a model."""
     bare = path.suffix.lower() != ".toml" and path.is_file() and is_model(path)
     return Document.of_model(path) if bare else Document.read(path)
+
+
+def open_example(path: Path) -> Document:
+    """A shipped scene of this name, as one that is yet to be saved there."""
+    return Document.read(shipped("scenes") / path.name).saved_as(path.absolute())
 
 
 def sort_of(path: Path) -> str:

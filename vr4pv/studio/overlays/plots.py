@@ -7,11 +7,12 @@ import numpy as np
 from imgui_bundle import imgui, implot
 
 from vr4pv.arrays import Array
+from vr4pv.output.quantities import prefixed
 from vr4pv.studio.almanac import Almanac, Span
 from vr4pv.studio.day import Day
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.overlays.pen import Pen
-from vr4pv.studio.paint import prefixed, round_up
+from vr4pv.studio.paint import round_up
 
 _STILL = implot.Flags_.canvas_only | implot.Flags_.no_inputs | implot.Flags_.no_frame
 _TICK_SECONDS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600)
@@ -33,16 +34,25 @@ def plot(name: str, size: tuple[float, float]) -> Iterator[bool]:
 
 def value_axis(axis: int, greatest: float, unit: str, ticks: int = 2) -> None:
     """From zero to a little over `greatest`, with round ticks that carry the unit."""
-    greatest = greatest if greatest > 1e-9 else 1.0
-    factor, prefix = prefixed(greatest)
+    if greatest < 1e-9:
+        implot.setup_axis_limits(axis, 0.0, 1.0, imgui.Cond_.always)
+        implot.setup_axis_ticks(axis, [0.0], [f"0 {unit}"])
+        return
+    size, unit = prefixed(greatest, unit)
     values = np.arange(0.0, greatest * 1.12, round_up(greatest / (ticks + 1)))
-    labels = [f"{value * factor:g} {prefix}{unit}" if value else "0" for value in values]
+    labels = [f"{value / size:g} {unit}" if value else "0" for value in values]
     implot.setup_axis_limits(axis, 0.0, greatest * 1.15, imgui.Cond_.always)
     implot.setup_axis_ticks(axis, values.tolist(), labels)
 
 
 def curve(x: Array, y: Array, color: theme.Color, width: float = 1.6, fill: int = 0) -> None:
-    x, y = (np.ascontiguousarray(values, dtype=float) for values in (x, y))
+    """Points within a pixel or two of the one before are left out, and so are level stretches."""
+    box, size = implot.get_plot_limits(), implot.get_plot_size()
+    spots = np.array([x * size.x / box.x.size(), y * size.y / box.y.size()]) // 2
+    moved = np.r_[True, np.diff(spots[:, :-1]).any(axis=0), True][: len(x)]
+    x, y = x[moved].astype(float), y[moved].astype(float)
+    bends = np.r_[True, (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:]), True][: len(x)]
+    x, y = x[bends], y[bends]
     tint = theme.vector(color)
     if fill:
         implot.plot_shaded(

@@ -34,8 +34,8 @@ _COLORS = {
     RAISED: "frame_bg_hovered frame_bg_active button_hovered header header_active scrollbar_grab",
     (66, 83, 104): "button_active scrollbar_grab_hovered scrollbar_grab_active",
     LINE: "border separator",
-    SUN: "check_mark slider_grab slider_grab_active plot_histogram text_link",
-    (245, 176, 48, 90): "text_selected_bg",
+    SUN: "check_mark",
+    (245, 176, 48, 90): "text_selected_bg slider_grab slider_grab_active",
     (8, 12, 18, 150): "modal_window_dim_bg",
     CLEAR: "child_bg scrollbar_bg nav_cursor",
 }

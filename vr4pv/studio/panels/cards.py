@@ -1,11 +1,14 @@
 """What floats over the view: the day's figures, a cell's numbers, hints and messages."""
 
+from pathlib import Path
+
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from vr4pv.output.quantities import quantity
-from vr4pv.resources import shipped
 from vr4pv.studio.editing.jobs import explained
+from vr4pv.studio.editing.opening import open_example
+from vr4pv.studio.guides import string_color
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.overlays.marks import MARGIN
 from vr4pv.studio.overlays.pen import Pen, text_width
@@ -52,7 +55,8 @@ def cell(session: Session, index: int) -> None:
         imgui.dummy((210, 18))
         pen.text((0, 0), scenery.assembly.names[index], size=theme.BODY, bold=True)
         if (string := scenery.string_of[index]) >= 0:
-            pen.text((210, 1), f"string {scenery.wiring[string].name}", theme.SOFT, anchor=(1, 0))
+            width = pen.text((210, 1), scenery.wiring[string].name, theme.SOFT, anchor=(1, 0))
+            pen.dot((200 - width, 8), 4.0, string_color(string))
         if (day := numbers.shown) and day.scenery is scenery and day.date == session.clock.date:
             values = {
                 name: float(day.cells(name, session.clock.seconds)[index])
@@ -107,7 +111,7 @@ def messages(session: Session, pen: Pen) -> None:
 def welcome(session: Session, pen: Pen) -> None:
     """Over a scene with nothing in it."""
     left, top = (pen.width - 420) / 2, (pen.height - 250) / 2
-    pen.box((left, top), (420, 236), (*theme.PANEL, 240), 12.0)
+    pen.box((left, top), (420, 236), theme.PANEL, 12.0)
     middle = left + 210
     pen.text((middle, top + 26), "Drop a model here", size=24.0, anchor=(0.5, 0), bold=True)
     formats = "STEP, IFC, glTF, OBJ, STL, COLLADA, 3DM, CityJSON and more"
@@ -119,7 +123,7 @@ def welcome(session: Session, pen: Pen) -> None:
     imgui.set_cursor_screen_pos(pen.at((middle - 172, top + 178)))
     for label, name in _EXAMPLES.items():
         if button(label, None, (80, 30)):
-            session.open(shipped("scenes") / f"{name}.toml")
+            session.open(Path(f"{name}.toml"), open_example)
         imgui.same_line()
     imgui.new_line()
 

@@ -8,7 +8,7 @@ import numpy as np
 from imgui_bundle import imgui
 
 from vr4pv.arrays import Array
-from vr4pv.output.quantities import quantity
+from vr4pv.output.quantities import quantity, significant
 from vr4pv.simulation.result import Result
 from vr4pv.studio.overlays import plots, theme
 from vr4pv.studio.panels import widgets
@@ -91,14 +91,17 @@ def _totals(result: Result) -> None:
         with plots.plot("bars", (-1.0, 120.0)) as shown:
             if shown:
                 plots.bars(labels, energy, "Wh")
-    figure("Specific yield", f"{summary['specific_yield_kwh_kwp']:,.4g} kWh/kWp")
-    figure("Light on the cells", f"{summary['irradiation_kwh_m2']:,.4g} kWh/m²")
+    figure("Specific yield", f"{significant(summary['specific_yield_kwh_kwp'])} kWh/kWp")
+    figure("Light on the cells", f"{significant(summary['irradiation_kwh_m2'])} kWh/m²")
     if summary["performance_ratio"] is not None:
         figure("Performance ratio", f"{summary['performance_ratio']:.1%}")
     if ideal := summary["energy_ideal_wh"]:
         figure("Lost in the circuit", f"{max(1 - summary['energy_wh'] / ideal, 0):.1%}")
     if "energy_ac_wh" in summary:
         figure("AC energy", quantity(summary["energy_ac_wh"], "Wh"))
+    if "unmet_wh" in summary:
+        figure("Load", quantity(summary["load_wh"], "Wh"))
+        figure("Of it unmet", quantity(summary["unmet_wh"], "Wh"))
 
 
 @lru_cache(maxsize=1)

@@ -11,7 +11,7 @@ from vr4pv.studio.session import Session
 
 _CLEAR, _SAMPLE, _FILE, _PVGIS = (
     "Clear sky",
-    "Greensboro (sample)",
+    "Greensboro sample",
     "From a file…",
     "Download from PVGIS",
 )

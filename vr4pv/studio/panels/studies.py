@@ -53,7 +53,8 @@ def _map(session: Session, typed: dict[str, Any]) -> None:
     summary = found.summary
     figure("Best", f"{significant(summary['best_kwh_m2'])} kWh/m²")
     figure("Shading loss", f"{summary['shading_loss']:.1%}")
-    widgets.heading(f"Area over {summary['threshold_kwh_m2']:,g} kWh/m²")
+    widgets.heading("The best parts")
+    widgets.note(f"Their area with {summary['threshold_kwh_m2']:,g} kWh/m² or more.")
     for row in found.parts.head(_MOST_LISTED).to_dict("records"):
         if row["area_above_m2"]:
             name = str(row["part"] or row["object"]).rpartition("/")[2][:22]
@@ -75,7 +76,7 @@ def _layout(session: Session, typed: dict[str, Any]) -> None:
         if chosen := type_choice(session, "Type", brush.name):
             brush.key, brush.name = chosen
         typed["count"] = number("Count", typed.get("count", 36), 1, 100_000)
-        options |= {"type": brush.name, "count": typed["count"]}
+        options |= {brush.key: brush.name, "count": typed["count"]}
     options["strings"] = _optional(typed, "Strings", "as now, or 1")
     options["bypass_every"] = _optional(typed, "Diode every", "as now")
     if started(session, "layout", "Find a layout"):
@@ -126,13 +127,13 @@ def _sweep_result(table: Any, key: str) -> None:
         with plots.plot("sweep", (-1.0, 130.0)) as shown:
             if shown:
                 plots.bars(labels, np.nan_to_num(energy), "Wh")
-        best = int(np.nanargmax(energy))
-        figure(f"Best: {labels[best]}", quantity(energy[best], "Wh"), theme.SUN)
     for label, value, error in list(zip(labels, energy, table["error"], strict=True))[
         :_MOST_LISTED
     ]:
         if np.isfinite(value):
-            figure(label, f"{quantity(value, 'Wh')}   {value / max(np.nanmax(energy), 1e-30):.1%}")
+            loss = value / max(np.nanmax(energy), 1e-30) - 1.0
+            name = f"{label}   ({loss:+.1%})" if loss else f"{label}   (best)"
+            figure(name, quantity(value, "Wh"), theme.TEXT if loss else theme.SUN)
         else:
             widgets.note(f"{label}: {error}", theme.BAD)
 

@@ -49,7 +49,7 @@ class Tiles:
         cells = np.arange(self._first, self._first + room)
         tiles = Pen(tuple(pen.at((_CAPTION, 0))), (pen.width - _CAPTION, strip.HEIGHT))
         self._strip.draw(tiles, scenery, shot.moment, cells, shot.cell_colors())
-        names = [scenery.assembly.group_names[scenery.group_of[cell]] for cell in cells[[0, -1]]]
+        names = [scenery.assembly.group_names[group] for group in scenery.group_of[cells]]
         pen.list.push_clip_rect(pen.at((0, -2)), pen.at((_CAPTION - 8, 32)), True)
         pen.text((0, -1), ", ".join(dict.fromkeys(names)), bold=True)
         pen.list.pop_clip_rect()

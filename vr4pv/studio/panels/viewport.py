@@ -49,7 +49,7 @@ class Viewport:
             self.changed = self._view.draw(pen, shot, scale)
         finally:
             pen.list.channels_merge()
-        if session.scenery.shapes or session.scenery.scene.cells or session.editor.busy:
+        if not session.empty or session.editor.busy:
             cards.figures(session, pen)
         else:
             cards.welcome(session, pen)
@@ -76,7 +76,7 @@ class Viewport:
             session.viewpoint.subject,
             session.paint(),
             day.clearness(day.same_time(clock.time)) if day else 1.0,
-            session.sun_path,
+            session.sun_path and not session.empty,
             session.wiring or session.tab == "Wiring" or session.tool in ("wire", "diode"),
             session.string if wired else None,
             session.editor.selected,

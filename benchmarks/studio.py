@@ -1,0 +1,109 @@
+"""The studio on software OpenGL at 1280 × 720, with the demo boat.
+
+Run it as `python -m benchmarks.studio`. It needs Xvfb. A frame is all that the window does: events,
+panels, drawing and the swap.
+"""
+
+import argparse
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from benchmarks.screen import virtual_screen
+from vr4pv.resources import shipped
+from vr4pv.studio.editing import cells
+from vr4pv.studio.session import Session
+from vr4pv.studio.window import Window
+
+
+def settle(window: Window) -> None:
+    while window.turn() or window.session.working:
+        time.sleep(0.002)
+
+
+def frames(window: Window, count: int, change: Callable[[], None]) -> float:
+    """The median time of a frame [s]."""
+    times = []
+    for _ in range(count):
+        start = time.perf_counter()
+        change()
+        window.events.due = 1
+        window.turn()
+        times.append(time.perf_counter() - start)
+    settle(window)
+    return statistics.median(times)
+
+
+def until_shown(window: Window, edit: Callable[[], None]) -> float:
+    """From an edit to the end of the first frame that has the day's new yield [s]."""
+    session, start = window.session, time.perf_counter()
+    before = session.scenery
+    edit()
+    while True:
+        known = session.numbers.current(session.scenery, session.clock.date)
+        if not window.turn():
+            time.sleep(0.002)
+        elif known and session.scenery is not before:
+            break
+    seconds = time.perf_counter() - start
+    settle(window)
+    return seconds
+
+
+def measure(window: Window, count: int) -> None:
+    session, editor = window.session, window.session.editor
+    session.open(shipped("scenes") / "boat.toml")
+    settle(window)
+
+    def turn_camera() -> None:
+        moment = session.clock.moment
+        camera = session.viewpoint.camera(session.scenery, moment)
+        session.viewpoint.place(camera.orbited(360.0 / count, 0.0), moment)
+
+    def play() -> None:
+        first, last = session.clock.daylight
+        session.clock.go_to(first + (session.clock.seconds - first + 300.0) % (last - first))
+
+    def delete_cell() -> None:
+        editor.edit("delete", partial(cells.delete, cells=np.array([20])))
+
+    def turn_boat() -> None:
+        editor.set(("objects", 0, "heading"), session.scenery.scene.objects[0].heading + 7.0)
+
+    def add_diodes() -> None:
+        every = session.scenery.scene.strings[0].bypass_every
+        editor.set(("strings", 0, "bypass_every"), every + 1)
+
+    frames(window, 5, play)
+    turning, playing = frames(window, count, turn_camera), frames(window, count, play)
+    print(f"{window.context.info['GL_RENDERER']}, {len(session.scenery.cells)} cells")
+    print(f"The camera turns  {1000 * turning:5.1f} ms a frame, {1 / turning:.0f} a second")
+    print(f"Time plays        {1000 * playing:5.1f} ms a frame, {1 / playing:.0f} a second")
+    print(f"Playing costs {playing / turning:.2f} times as much (limit: 2)")
+    print("From an edit to the day's new yield, in frames of playing time (limit: 5)")
+    edits = {"Delete a cell": delete_cell, "Turn the boat": turn_boat, "Move diodes": add_diodes}
+    for name, edit in edits.items():
+        seconds = statistics.median(until_shown(window, edit) for _ in range(max(count // 12, 3)))
+        print(f"  {name:<15} {1000 * seconds:5.0f} ms, {seconds / playing:.1f} frames")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer frames")
+    count = 24 if parser.parse_args().quick else 150
+    with virtual_screen() as display, tempfile.TemporaryDirectory() as state:
+        os.environ.update(DISPLAY=display, LIBGL_ALWAYS_SOFTWARE="1", VR4PV_STATE=state)
+        window = Window(Session(), (1280, 720))
+        try:
+            measure(window, count)
+        finally:
+            window.close()
+
+
+if __name__ == "__main__":
+    main()
