@@ -1,10 +1,12 @@
 """What every test shares: strict floats, seeded property tests and the shared data folder."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 settings.register_profile(
     "seeded",
@@ -17,6 +19,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+BROWSER_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--use-fake-device-for-media-stream=fps=2",
+]
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +38,15 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the real data files are absent: they belong in ../shared/data")
     return DATA
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    assert path, "These tests need Chromium: put it on PATH, or its path in CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
 
 
 def pytest_sessionfinish(session):

@@ -174,3 +174,11 @@ def test_a_memo_keeps_what_an_edit_leaves_alone_and_nothing_else():
         second = Simulation(turned, memo)
         assert second.assembly.groups[0] is first.assembly.groups[0]
         assert run(second).summary == vr4pv.simulate(turned).summary
+
+
+def test_a_report_tells_of_the_scene_as_it_was_when_it_ran(tmp_path):
+    scene = example("handheld")
+    result = vr4pv.simulate(scene)
+    scene.physics.sky = "muneer"
+    vr4pv.write_results(result, tmp_path)
+    assert "muneer" not in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 from tests.output.offline import opened
-from tests.tracer.conftest import browser  # noqa: F401
 from validation.__main__ import PARTS, main
 from validation.checks import Check, Section
 
@@ -22,7 +21,7 @@ def figures(text):
 
 def test_the_command_gives_the_manuals_figures_on_an_offline_page(
     data,
-    browser,  # noqa: F811
+    browser,
     tmp_path,
     capsys,
 ):

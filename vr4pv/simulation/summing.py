@@ -1,5 +1,6 @@
 """From a finished run's tally to its tables and summary."""
 
+from copy import deepcopy
 from importlib.metadata import version
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.arrays import Array
+from vr4pv.scene.schema import Scene
 from vr4pv.simulation.assembly import NO_OBJECT
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.result import Inputs, Result
@@ -44,6 +46,7 @@ def summarize(simulation: Simulation, tally: Tally) -> Result:
     )
     weather = {
         "time": climate.time,
+        "duration_s": climate.duration,
         "solar_elevation": climate.solar_elevation,
         "solar_azimuth": climate.solar_azimuth,
         "ghi": climate.sky.ghi,
@@ -62,8 +65,15 @@ def summarize(simulation: Simulation, tally: Tally) -> Result:
     brightest = [int(np.argmax(tally.series["poa_global"]))]
     poses = rig.poses(climate.seconds[brightest], climate.sky.sun[brightest])
     world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
-    inputs = Inputs(scene, assembly, world_from_object, float(poses.ground[0]))
+    inputs = Inputs(_snapshot(scene), assembly, world_from_object, float(poses.ground[0]))
     return Result(summary, timeseries, _cells(simulation, tally, peak_power), None, None, inputs)
+
+
+def _snapshot(scene: Scene) -> Scene:
+    """A copy that later changes leave alone. Frames and meshes may be large, and are shared."""
+    shared = [scene.weather and scene.weather.frame]
+    shared += [model for thing in scene.objects for model in (thing.model, thing.shadow_model)]
+    return deepcopy(scene, {id(value): value for value in shared})
 
 
 def _mover(simulation: Simulation) -> int | None:

@@ -8,12 +8,11 @@ from PIL import Image
 
 from tests.output.offline import opened
 from tests.output.report import runs
-from tests.tracer.conftest import browser  # noqa: F401
 from vr4pv.output.report.measures import SCALE
 
 
 @pytest.fixture(scope="module")
-def shed(browser, tmp_path_factory):  # noqa: F811
+def shed(browser, tmp_path_factory):
     with opened(browser, runs.page_of(runs.everything()), tmp_path_factory.mktemp("shed")) as page:
         yield page
 
@@ -64,7 +63,7 @@ def test_the_report_prints_on_a_few_pages(shed):
     assert 2 <= shed.pdf(format="A4").count(b"/Type /Page\n") <= 4
 
 
-def test_one_sensor_at_night_opens_too(browser, tmp_path):  # noqa: F811
+def test_one_sensor_at_night_opens_too(browser, tmp_path):
     html = runs.page_of(runs.sensors("2021-01-01T00:00", "2021-01-01T01:00"))
     with opened(browser, html, tmp_path) as page:
         assert len(spots_of(page, SCALE[0][1])) > 1000

@@ -19,6 +19,7 @@ def steady(result, start, seconds, steps, watts=1000.0):
     edges = pd.date_range(start, periods=steps + 1, freq=f"{seconds}s", tz="Europe/Amsterdam")
     series = pd.DataFrame({name: np.full(steps, watts) for name in result.timeseries})
     series["time"] = edges[:-1] + pd.Timedelta(seconds=seconds / 2)
+    series["duration_s"] = float(seconds)
     span = {"start": edges[0].isoformat(), "end": edges[-1].isoformat(), "step_s": seconds}
     return replace(result, timeseries=series, summary=result.summary | span)
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.arrays import Array
-from vr4pv.readers.weather.gaps import SHORT_GAP
 from vr4pv.simulation.result import Result
 
 
@@ -18,7 +17,7 @@ class Clock:
         first, last = (pd.Timestamp(result.summary[key]).timestamp() for key in ("start", "end"))
         self.middles = _seconds(time)
         self.step: float = result.summary["step_s"]
-        self.duration = _durations(self.middles, first, last, self.step)
+        self.duration = self._series["duration_s"].to_numpy()
         self.span = np.array([first, last])
         self.start, self.end = self.local(self.span)
         self.days = (last - first) / 86400.0
@@ -57,17 +56,6 @@ class Clock:
     def _integral(self, values: Array, edges: Array) -> Array:
         so_far = np.repeat(np.r_[0.0, np.cumsum(values * self.duration)], 2)[1:-1]
         return np.diff(np.interp(edges, self._edges, so_far))
-
-
-def _durations(middles: Array, first: float, last: float, usual: float) -> Array:
-    """A step counts for half the time to each neighbour, but not across a break in the weather."""
-    apart = np.diff(middles)
-    apart[apart > max(2.0 * usual, SHORT_GAP.total_seconds())] = usual
-    duration = np.r_[2.0 * (middles[0] - first), (apart[:-1] + apart[1:]) / 2.0]
-    if len(apart) > 1 and 2.0 * (last - middles[-1]) < apart[-1] < usual:
-        # The last step is cut short, so the one before it is whole.
-        duration[-1] = usual
-    return np.r_[duration[: len(apart)], 2.0 * (last - middles[-1])]
 
 
 def _seconds(time: pd.DatetimeIndex) -> Array:
