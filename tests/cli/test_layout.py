@@ -6,6 +6,7 @@ import pytest
 
 from tests.studies.layout import scenes
 from vr4pv.cli.main import main
+from vr4pv.readers.layout import read_layout
 
 
 def command(*words):
@@ -38,6 +39,7 @@ def test_the_written_scene_gives_the_claimed_energy_from_its_own_folder(scene, c
     pose = ["x", "y", "z", "tilt", "azimuth", "spin"]
     assert list(table["cell"]) == list(cells["cell"])
     assert np.allclose(table[pose], cells[pose], atol=1e-4)
+    assert np.allclose(read_layout(out.parent / "laid-cells.csv").position, cells[pose[:3]])
     assert table.groupby(["string", "diode"]).size().tolist() == [4] * 4
     assert table["next"].isna().sum() == 2
     page = (out.parent / "laid.html").read_text(encoding="utf-8")

@@ -61,7 +61,7 @@ def anneal(
         np.zeros(_LOOSE * len(tour), np.int64),
         np.array([seed], np.uint64),
     )
-    books = Ledger.empty(table, limits, np.count_nonzero(tour == NONE) - 1)
+    books = Ledger.empty(table, limits, int(np.count_nonzero(tour == NONE)) - 1)
     best = tour.copy()
     return Outcome(
         best, *_anneal(state, books, table, price, limits, float(heat), float(work), best)
@@ -73,7 +73,7 @@ def _draw(state: _State, count: int) -> int:
     """A whole number below `count`, by Knuth's linear congruential generator."""
     # Unsigned, because the compiler takes it that signed numbers never overflow.
     state.random[0] = state.random[0] * _MULTIPLIER + _INCREMENT
-    return (np.int64(state.random[0] >> np.uint64(33)) * count) >> 31
+    return int(np.int64(state.random[0] >> np.uint64(33)) * count) >> 31
 
 
 @helper

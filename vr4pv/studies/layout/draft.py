@@ -11,7 +11,7 @@ import numpy as np
 from vr4pv.arrays import Indices
 from vr4pv.errors import InputError
 from vr4pv.geometry.cells import Cells
-from vr4pv.scene.cells import CellGroup, Fill
+from vr4pv.scene.cells import CellGroup, CellPose, Fill
 from vr4pv.scene.electrical import BYPASS_VOLTAGE, Mppt, String
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
@@ -142,7 +142,9 @@ class Draft:
             keys["max_standoff"] = options.max_standoff
         taken = {group.name for group in scene.cells} - replaced
         name = next(n for k in count(1) if (n := f"layout{f'-{k}' * (k > 1)}") not in taken)
-        return CellGroup(name=name, on=options.on, **kind, **keys, poses=[{"position": (0, 0, 0)}])
+        return CellGroup(
+            name=name, on=options.on, **kind, **keys, poses=[CellPose(position=(0, 0, 0))]
+        )
 
     def _stringing(self, scene: Scene) -> Stringing:
         options, group, old = self._options, self.group, self.old_strings

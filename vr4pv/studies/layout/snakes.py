@@ -19,7 +19,9 @@ def plain_grid(seating: Seating, worth: Array, count: int) -> Indices:
     `worth` is the light on each seat. What does not fit goes on the next sunniest patch.
     """
     chosen = []
-    patches = [np.flatnonzero(seating.patch == patch) for patch in np.unique(seating.patch)]
+    patches: list[Indices] = [
+        np.flatnonzero(seating.patch == patch) for patch in np.unique(seating.patch)
+    ]
     # Nobody starts a grid on a ledge for a few cells, however bright.
     least = min(count, max(map(len, patches))) / 4
     for seats in sorted(patches, key=lambda seats: (len(seats) < least, -worth[seats].mean())):

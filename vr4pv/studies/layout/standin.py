@@ -106,7 +106,7 @@ def _voltage(
         cells = light[:, first : first + count]
         if halves:
             # Two branches in parallel act much as one, whose dimmest cell is the mean of theirs.
-            cells = sum(np.sort(half, axis=1) for half in np.split(cells, 2, axis=1)) / 2
+            cells = np.sort(np.split(cells, 2, axis=1), axis=2).mean(axis=0)
         total += np.maximum(in_series(cells), -bypass if bypassed else -np.inf)
         first += count
     return total

@@ -70,7 +70,7 @@ class Surface:
                 ranked.append((float(np.sort(worth)[-count:].sum()), seating[np.sort(best)]))
         ranked = ranked[:1] + sorted(ranked[1:], key=lambda pair: -pair[0])
         cells = np.cumsum([len(seating) * size for _, seating in ranked])
-        chosen = max(np.count_nonzero(cells <= max(4 * count * size, _CELLS)), 2)
+        chosen = max(int(np.count_nonzero(cells <= max(4 * count * size, _CELLS))), 2)
         seatings = [seating for _, seating in ranked[:chosen]]
         return lit(self._sampler, seatings, stringing, self._rng, progress)
 
