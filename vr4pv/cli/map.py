@@ -11,6 +11,7 @@ from vr4pv.errors import InputError
 
 if TYPE_CHECKING:
     from vr4pv.scene.schema import Scene
+    from vr4pv.simulation.memo import Memo
     from vr4pv.studies.map import SurfaceMap
 
 _PICTURE = "map.png"
@@ -48,15 +49,16 @@ def map(
     from vr4pv.output.map_page import map_page
     from vr4pv.output.tables import write_csv
     from vr4pv.scene.reading import load_scene
+    from vr4pv.simulation.memo import Memo
     from vr4pv.studies.cluster import connect
     from vr4pv.studies.map import MapOptions, map_surfaces
 
     loaded = load_scene(scene)
     options = MapOptions(on or (), part or (), resolution, threshold, inside)
-    with replacing_files(out, [_PICTURE]) as draft:
+    with replacing_files(out, [_PICTURE]) as draft, Memo() as memo:
         with connect(scheduler) as workers, progress_bar("Mapping") as progress:
-            found = map_surfaces(loaded, options, progress, workers)
-        picture = _draw(loaded, found, draft / _PICTURE)
+            found = map_surfaces(loaded, options, progress, workers, memo)
+        picture = _draw(loaded, found, draft / _PICTURE, memo)
         write_csv(found.samples, draft / "map.csv")
         write_csv(found.parts, draft / "map_parts.csv")
         write_map_model(found.skin, paintings(found.samples)[0], draft / "map.glb")
@@ -69,7 +71,7 @@ def map(
     print(f"The results are in {out}")
 
 
-def _draw(scene: "Scene", found: "SurfaceMap", path: Path) -> bytes | None:
+def _draw(scene: "Scene", found: "SurfaceMap", path: Path, memo: "Memo") -> bytes | None:
     """The picture's file, or a warning where this computer cannot draw."""
     try:
         from vr4pv.studio.paint import Paint
@@ -81,7 +83,7 @@ def _draw(scene: "Scene", found: "SurfaceMap", path: Path) -> bytes | None:
         paint = Paint(values, "Irradiation", "kWh/m²", patches=patches)
         bare = scene.model_copy(update={"cells": [], "strings": [], "mppt": {}})
         framing = Framing(azimuth=skin.best_view(values), elevation=35.0, sun_path=False)
-        render(bare, path, color=paint, framing=framing)
+        render(bare, path, color=paint, framing=framing, memo=memo)
     except (ImportError, InputError) as error:
         found.summary["warnings"].append(f"{path.name} is not drawn: {error}")
         return None

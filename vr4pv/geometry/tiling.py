@@ -76,7 +76,7 @@ def tile_surface(triangles: Array, part: Indices, size: float) -> Tiling:
     # A sliver's normal is often wild, so it stands for its piece only if all are slivers.
     best = first_by(piece, gap + size * (area < 0.05 * -_least(piece, -area[:, None])[piece, 0]))
     normal = np.where(backwards[face[best], None], -1.0, 1.0) * index.normal[face[best]]
-    areas = np.bincount(piece, area)
+    areas = np.bincount(piece, area).astype(float)
     return Tiling(shards, piece, point[best], normal, areas, part[face[best]], tile[best])
 
 

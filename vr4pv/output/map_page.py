@@ -134,7 +134,7 @@ def _area_above(samples: pd.DataFrame, summary: Summary) -> str:
     counts, edges = np.histogram(light, 300, (0.0, summary["best_kwh_m2"] or 1.0), weights=area)
     curve = {"x": edges, "y": np.append(np.cumsum(counts[::-1])[::-1], 0.0), "fill": "tozeroy"}
     hover = {"hovertemplate": "%{y:,.3r} m² get %{x:,.3r} kWh/m² or more<extra></extra>"}
-    mark = {"x": [summary["threshold_kwh_m2"]], "y": [summary["area_above_m2"]]}
+    mark: dict[str, Any] = {"x": [summary["threshold_kwh_m2"]], "y": [summary["area_above_m2"]]}
     mark |= {"mode": "markers+text", "text": ["threshold"], "textposition": "top right"}
     mark |= {"marker": {"color": page.INK, "size": 8}, "cliponaxis": False}
     axes = {"xaxis": {"title": {"text": "kWh/m²"}}, "yaxis": {"title": {"text": "m²"}}}
@@ -155,6 +155,7 @@ def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
         areas = np.bincount(place, area * faces, 9)
         sums = np.bincount(place, area * faces * light[skin.sample], 9)
         if (shown := np.flatnonzero(areas > 5e-3 * area.sum())).size:
+            bars: dict[str, Any]
             bars = {"x": np.array(["Level", *COMPASS])[shown], "y": sums[shown] / areas[shown]}
             bars |= {"customdata": areas[shown], "marker": {"color": color}}
             hover = "%{y:,.3r} kWh/m² on %{customdata:,.3r} m²<extra></extra>"

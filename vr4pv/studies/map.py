@@ -13,9 +13,10 @@ import pandas as pd
 from vr4pv.arrays import Array, take
 from vr4pv.errors import InputError
 from vr4pv.light.irradiance import Irradiance
-from vr4pv.light.options import Covers
+from vr4pv.light.options import Covers, LightOptions
 from vr4pv.output.map_files import Skin
 from vr4pv.scene.schema import Scene
+from vr4pv.simulation.exposure import Illumination
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress
@@ -36,6 +37,8 @@ _FACES_A_SAMPLE = 20
 """Each batch sorts the scene's faces anew, so those of a large scene are larger."""
 _SUN_SPACING = 2.0
 """Where nothing moves, suns this near [°] count as one."""
+_STILL_EFFORT, _MOVING_EFFORT = 1.5, 3.0
+"""A run's cells average their noise away; a map shows each sample's."""
 _GOOD = 0.8
 """The default threshold, as a share of the best sample."""
 
@@ -73,14 +76,19 @@ def map_surfaces(
     options: MapOptions | None = None,
     progress: Progress | None = None,
     workers: Workers | None = None,
+    memo: Memo | None = None,
 ) -> SurfaceMap:
-    """The light on the scene's surfaces over its period. Its cells are left out."""
+    """The light on the scene's surfaces over its period. Its cells are left out.
+
+    `memo` may hold the scene's stages, and keeps those that are built.
+    """
     options = options or MapOptions()
     if options.threshold is not None and not 0.0 <= options.threshold < math.inf:
         cause = f"{options.threshold:g} is not an irradiation"
         raise InputError(cause, "Give it in kWh/m² over the period", "--threshold")
     scene = _bare(scene)
-    with Memo() as memo:
+    with Memo() as own:
+        memo = memo or own
         simulation = Simulation(scene, memo)
         chosen = choose_faces(simulation, options.on, options.parts)
         warnings = _warnings(simulation)
@@ -109,7 +117,7 @@ def irradiate(sensors: Receivers, simulation: Simulation, progress: Progress) ->
         for total, name in zip(sums, _COLUMNS.values(), strict=True):
             total += np.einsum("s,sc->c", hours, getattr(light, name))
 
-    with closing(simulation.illuminate(sensors)) as illumination:
+    with closing(_illuminate(sensors, simulation)) as illumination:
         if simulation.rig.moving:
             for exposure in simulation.exposures(illumination):
                 add(exposure.light, exposure.duration[exposure.bright] / 3600.0)
@@ -126,10 +134,19 @@ def irradiate(sensors: Receivers, simulation: Simulation, progress: Progress) ->
     return sums
 
 
+def _illuminate(sensors: Receivers, simulation: Simulation) -> Illumination:
+    physics, albedo = simulation.scene.physics, simulation.climate.sky.albedo
+    effort = _MOVING_EFFORT if simulation.rig.moving else _STILL_EFFORT
+    options = LightOptions(1, physics.diffuse_shading, physics.reflections, False, effort)
+    stages = (simulation.assembly, simulation.rig, sensors, simulation.horizon)
+    albedos = float(albedo.min()), float(albedo.max())
+    return Illumination(*stages, physics.shadows, options, albedos)
+
+
 def _bare(scene: Scene) -> Scene:
-    """Without cells, and with the physics of point sensors, which rays serve best."""
+    """Without cells, and with rays by default, which serve point sensors best."""
     engine = "rays" if scene.physics.shadows == "auto" else scene.physics.shadows
-    physics = scene.physics.model_copy(update={"samples": 1, "iam": "none", "shadows": engine})
+    physics = scene.physics.model_copy(update={"shadows": engine})
     return scene.model_copy(update={"cells": [], "physics": physics})
 
 

@@ -123,12 +123,9 @@ def take_samples(
         count += len(best)
     carrier = np.repeat([skin[1][0] for skin in skins], [len(group) for group in groups])
     world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
-    skin = Skin(
-        *(np.concatenate(column) for column in zip(*skins, strict=True)),
-        _unmapped(simulation, chosen, found),
-        world_from_object,
-        float(poses.ground[0]),
-    )
+    triangles, owner, sample, backed = map(np.concatenate, zip(*skins, strict=True))
+    rest, ground = _unmapped(simulation, chosen, found), float(poses.ground[0])
+    skin = Skin(triangles, owner, sample, backed, rest, world_from_object, ground)
     table = pd.concat(tables, ignore_index=True)
     return Samples(Cells.joined(groups), carrier, table, skin, size, tuple(notes))
 
@@ -164,7 +161,12 @@ def _skin(
     side, shard = np.nonzero(sides[:, tiling.piece])
     triangles, piece = tiling.shards[shard], tiling.piece[shard]
     triangles[side == 1] = triangles[side == 1, ::-1]
-    return triangles, np.full(len(shard), index), sample_of[side, piece], sides.all(axis=0)[piece]
+    return (
+        triangles,
+        np.full(len(shard), index),
+        sample_of[side, piece],
+        (sides[0] & sides[1])[piece],
+    )
 
 
 def _unmapped(
@@ -172,7 +174,7 @@ def _unmapped(
 ) -> tuple[Array, ...]:
     """By object: the faces that were not chosen, less doubles of chosen ones, and hidden shards."""
     hidden = {
-        index: tiling.shards[~sides.any(axis=0)[tiling.piece]] for index, tiling, sides in found
+        index: tiling.shards[~(sides[0] | sides[1])[tiling.piece]] for index, tiling, sides in found
     }
     rest = []
     for index, shape in enumerate(simulation.shapes):

@@ -68,7 +68,8 @@ class Surroundings:
             clear = (face >= 0) & (self.surfaces.transmittance[face] > 0.0)
             clear &= distance + 2 * _PAST < to_ground
             going = ~reached[owner]
-            origin, direction, owner, clear = (a[going] for a in (origin, direction, owner, clear))
+            origin, direction = origin[going], direction[going]
+            owner, clear = owner[going], clear[going]
             distance = np.minimum(distance, to_ground)[going]
             stride = np.where(clear, distance + _PAST, distance * random.uniform(0.1, 0.9))
             origin = origin + stride[:, None] * direction
