@@ -83,8 +83,9 @@ def _measure(triangles: Array, normal: Array, area: Array) -> None:
 
 @helper
 def _mixed(key: int) -> int:
-    key = (key ^ (key >> 29)) * 0x3C79AC492BA7B653
-    return key ^ (key >> 32)
+    """A hash of 61 bits, so that sums of a few fit. Only unsigned numbers may overflow."""
+    bits = np.uint64(key ^ (key >> 29)) * np.uint64(0x3C79AC492BA7B653)
+    return int(np.int64((bits ^ (bits >> np.uint64(32))) >> np.uint64(3)))
 
 
 @kernel
