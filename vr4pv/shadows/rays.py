@@ -14,7 +14,8 @@ from vr4pv.geometry.frames import turn
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.shadows.bundles import block
 from vr4pv.shadows.embree import EmbreeCaster
-from vr4pv.shadows.interface import CLEARANCE, Suspect
+from vr4pv.shadows.interface import CLEARANCE, CellShader, Suspect
+from vr4pv.shadows.points import PointShader
 from vr4pv.shadows.samples import sample_points
 from vr4pv.threads import in_parallel
 
@@ -30,7 +31,9 @@ class Rays:
         self.bodies = bodies
         self._casters: dict[int, EmbreeCaster] = {}
 
-    def shader(self, cells: Cells, samples: int) -> "_RayShader":
+    def shader(self, cells: Cells, samples: int) -> CellShader:
+        if samples == 1:
+            return PointShader(self.bodies, self.caster, cells)
         return _RayShader(self, cells, samples)
 
     def caster(self, body: int) -> EmbreeCaster:
