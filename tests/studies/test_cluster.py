@@ -183,14 +183,24 @@ def test_a_worker_killed_midway_changes_nothing_in_the_table(workers, processes,
     pd.testing.assert_frame_equal(disturbed, swept(scene, HEADINGS).table, check_exact=True)
 
 
-def test_a_scheduler_with_no_workers_or_that_stops_gets_one_message(scene, tmp_path, monkeypatch):
+def die(simulation, progress):
+    os._exit(1)
+
+
+def test_no_workers_a_deadly_job_and_a_lost_scheduler_each_get_a_message(
+    scene, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 60)
     with Processes(tmp_path) as own:
         with monkeypatch.context() as hurried:
             hurried.setattr(cluster, "WORKER_SECONDS", 0.1)
             with pytest.raises(InputError, match="no workers"), connect(own.address):
                 pass
-        own.start_workers(1)
+        own.start_workers(2)
+        with connect(own.address) as workers:
+            ((_, message),) = workers.each([Job(load_scene(scene), die, crashed=str)])
+        assert "each worker that tried this died" in message
         with pytest.raises(InputError, match="stopped answering"), connect(own.address) as workers:
             swept(scene, HEADINGS, workers=workers, progress=lambda s: s and own.scheduler.kill())
 

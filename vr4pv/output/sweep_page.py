@@ -68,14 +68,15 @@ def _headlines(done: pd.DataFrame, failed: int) -> str:
         value, unit = quantity(case["energy_wh"], "Wh").split()
         return label, value, unit, case["name"]
 
-    return page.tiles(
-        [
-            tile("Most energy", best),
-            tile("Least energy", worst),
-            ("Spread", f"{spread:.1f}", "%", "of the most"),
-            ("Cases", f"{len(done) + failed:,}", "", f"{failed:,} failed" if failed else "all ran"),
-        ]
-    )
+    tiles = [tile("Most energy", best), tile("Least energy", worst)]
+    tiles.append(("Spread", f"{spread:.1f}", "%", "of the most"))
+    if not spread:
+        tiles = [(*tile("Energy", best)[:3], "in every case")]
+    if "unmet_wh" in done:
+        met = int((done["unmet_wh"] == 0.0).sum())
+        tiles.append(("Load met", f"{met:,}", f"of {len(done):,}", "cases never lack power"))
+    ran = f"{failed:,} failed" if failed else "all ran"
+    return page.tiles([*tiles, ("Cases", f"{len(done) + failed:,}", "", ran)])
 
 
 def _adds_news(done: pd.DataFrame, name: str) -> bool:

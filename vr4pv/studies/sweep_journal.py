@@ -1,6 +1,7 @@
 """The finished cases of a sweep, kept on disk as they come."""
 
 import json
+import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ class Journal:
             # A line that was cut off or damaged only costs its case.
             with suppress(ValueError, TypeError, KeyError):
                 mark, row = json.loads(line)
-                if row["energy_wh"] + 0.0 == row["energy_wh"] and {"warnings", "error"} <= set(row):
+                if math.isfinite(row["energy_wh"]) and {"warnings", "error"} <= set(row):
                     self.rows[mark] = row
 
     def add(self, mark: str, row: dict[str, Any]) -> None:
