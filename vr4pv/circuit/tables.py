@@ -7,27 +7,20 @@ is simply the leading bits of the floating-point number.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import wrightomega
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.diode import Diode
+from vr4pv.kernels import kernel_with
 
 # Sums may not be reordered: the compiler would vectorise them, with gathers that cost far more.
 _FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
 # No kernel allocates, so none needs Numba's runtime and its reference counts at every call.
-_OPTIONS: dict[str, Any] = {
-    "cache": True,
-    "nogil": True,
-    "fastmath": _FAST,
-    "error_model": "numpy",
-    "_nrt": False,
-}
-kernel = njit(**_OPTIONS)
-inlined = njit(forceinline=True, **_OPTIONS)
+kernel = kernel_with(fastmath=_FAST, _nrt=False)
+inlined = kernel_with(fastmath=_FAST, _nrt=False, forceinline=True)
 
 COLDEST, HOTTEST = -100.0, 200.0
 """The range of temperatures [°C]; beyond it, cells behave as at its ends."""

@@ -1,10 +1,9 @@
 """Walks through a body's hierarchy, which choose the faces that the GPU draws."""
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.kernels import kernel
+from vr4pv.kernels import kernel, kernel_with
 
 
 @kernel
@@ -18,7 +17,7 @@ def skip_links(first: Indices, count: Indices) -> Indices:
     return skip
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel_with(inline="always")
 def _span(views: Array, view: int, row: int, box: Array, node: int) -> tuple[float, float]:
     """The least and the most that one coordinate of a view takes in a box."""
     least = most = views[view, row, 3]
@@ -30,7 +29,7 @@ def _span(views: Array, view: int, row: int, box: Array, node: int) -> tuple[flo
     return least, most
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel_with(inline="always")
 def _seen(
     views: Array, view: int, row: int, triangles: Array, face: int
 ) -> tuple[float, float, float]:
@@ -103,7 +102,7 @@ def shading_faces(
     return len(views), rows
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel_with(inline="always")
 def _edge(triangles: Array, face: int, tail: int, head: int) -> tuple[float, float, float]:
     return (
         triangles[face, head, 0] - triangles[face, tail, 0],
