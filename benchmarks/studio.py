@@ -9,7 +9,8 @@ import os
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -19,6 +20,19 @@ from vr4pv.resources import shipped
 from vr4pv.studio.editing import cells
 from vr4pv.studio.session import Session
 from vr4pv.studio.window import Window
+
+
+@contextmanager
+def boat_window() -> Iterator[Window]:
+    with virtual_screen() as display, tempfile.TemporaryDirectory() as state:
+        os.environ.update(DISPLAY=display, LIBGL_ALWAYS_SOFTWARE="1", VR4PV_STATE=state)
+        window = Window(Session(), (1280, 720))
+        try:
+            window.session.open(shipped("scenes") / "boat.toml")
+            settle(window)
+            yield window
+        finally:
+            window.close()
 
 
 def settle(window: Window) -> None:
@@ -57,8 +71,6 @@ def until_shown(window: Window, edit: Callable[[], None]) -> float:
 
 def measure(window: Window, count: int) -> None:
     session, editor = window.session, window.session.editor
-    session.open(shipped("scenes") / "boat.toml")
-    settle(window)
 
     def turn_camera() -> None:
         moment = session.clock.moment
@@ -96,13 +108,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer frames")
     count = 24 if parser.parse_args().quick else 150
-    with virtual_screen() as display, tempfile.TemporaryDirectory() as state:
-        os.environ.update(DISPLAY=display, LIBGL_ALWAYS_SOFTWARE="1", VR4PV_STATE=state)
-        window = Window(Session(), (1280, 720))
-        try:
-            measure(window, count)
-        finally:
-            window.close()
+    with boat_window() as window:
+        measure(window, count)
 
 
 if __name__ == "__main__":

@@ -62,7 +62,7 @@ def test_a_run_of_the_saved_scene_gives_the_numbers_that_the_window_showed(
         user.press("ctrl+s")
         user.type("mine")
         user.press("ctrl+q", settle=False)
-        assert user.process.wait(60) == 0
+        assert user.process.wait(30) == 0
 
     text = (tmp_path / "mine.toml").read_text()
     assert 'cells = ["cells1.3-0"]' in text and 'bypass = ["cells1.3-2"]' in text

@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import ImageGrab
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 100
+PATIENCE = 120
 
 
 class User:

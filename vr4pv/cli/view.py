@@ -32,11 +32,14 @@ def view(
         mend = f"{_MENDS[lacking]}. `vr4pv run` needs neither, and writes a report with a 3D view"
         raise InputError(f"the studio needs {lacking}, which is missing here", mend)
 
+    from vr4pv.studio.editing.opening import open_document
     from vr4pv.studio.session import Session
     from vr4pv.studio.window import Window
 
+    # A scene that cannot even be read is refused here, where the message can be copied.
+    document = scene and open_document(scene)
     session = Session()
     window = Window(session, points)
-    if scene is not None:
-        session.open(scene)
+    if scene and document:
+        session.open(scene, lambda path: document)
     window.run()

@@ -120,6 +120,12 @@ class Events:
     def _key(self, symbol: int, down: bool) -> None:
         if symbol in self._keys:
             (self._held.add if down else self._held.discard)(symbol)
+            if not down and self._keys[symbol].name.startswith("mod_"):
+                # A key that changes twice ends ImGui's frame. So a quick Ctrl+S, whose Ctrl comes
+                # up within the frame of its S, is still seen with Ctrl down.
+                for state in (True, False):
+                    self._io.add_key_event(imgui.Key.f24, state)
+                self._note(1)
             self._io.add_key_event(self._keys[symbol], down)
             self._note(1)
 

@@ -20,6 +20,7 @@ from vr4pv.simulation.assembly import load_shapes
 from vr4pv.simulation.memo import Memo
 from vr4pv.studio.editing.jobs import Job
 from vr4pv.studio.editing.recovery import Recovery
+from vr4pv.studio.editing.seating import warm_up
 from vr4pv.studio.scenery import Scenery, sky_keys
 
 UNTITLED = "untitled.toml"
@@ -225,6 +226,7 @@ class Editor:
         scenery = Scenery(document.scene, self._memo)
         for shape in scenery.shapes:
             index_of(shape.mesh)
+            warm_up()
         return document, scenery
 
     def _take(self, change: Change, scenery: Scenery) -> None:

@@ -1,6 +1,7 @@
 """Where cells come to rest when they are put down, dragged or spun by hand."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,9 +10,10 @@ from scipy.spatial.transform import Rotation
 
 from vr4pv.arrays import Array, Indices, take
 from vr4pv.errors import InputError
-from vr4pv.geometry.cells import Cells
+from vr4pv.geometry.cells import Cells, rectangle
 from vr4pv.geometry.frames import unit
 from vr4pv.geometry.index import index_of
+from vr4pv.geometry.mesh import Mesh
 from vr4pv.geometry.placement.fill import Filling
 from vr4pv.geometry.placement.footprint import FITS, MISFITS
 from vr4pv.geometry.placement.grid import lay_grid
@@ -58,6 +60,14 @@ class Shift:
     rows: Indices
     pieces: Cells
     misfit: Indices
+
+
+@cache
+def warm_up() -> None:
+    """Load or compile what the pointer needs, so that the window does not stop for it."""
+    index, rules = index_of(Mesh.box((1.0, 1.0, 1.0))), Rules(rectangle(0.1, 0.1))
+    snap(index, rules, (0.0, 0.0, 1.1))
+    lay_grid(index, rules, (0.0, 0.0, 1.1), (0.0, 0.0, -1.0), 2, 2)
 
 
 def why_not(misfit: Indices) -> str | None:

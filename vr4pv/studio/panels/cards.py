@@ -98,7 +98,7 @@ def messages(session: Session, pen: Pen) -> None:
     font, y = theme.font(), MARGIN + 36
     for words, bad in dict.fromkeys(shown):
         words = str(words).replace(f"{session.editor.document.path}, ", "")
-        size = imgui.calc_text_size(words, None, False, min(440.0, pen.width - 90))
+        size = imgui.calc_text_size(words, wrap_width=min(440.0, pen.width - 90))
         x = pen.width - MARGIN - size.x - 54
         pen.box((x, y), (size.x + 54, size.y + 22), (*theme.PANEL, 245))
         icon = icons.ICON_FA_TRIANGLE_EXCLAMATION if bad else icons.ICON_FA_CIRCLE_INFO
