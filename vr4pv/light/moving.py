@@ -10,8 +10,9 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
 from vr4pv.geometry.poses import Poses
 from vr4pv.light.fixed import FixedView
+from vr4pv.light.keys import KeyPoses, spread_out
 from vr4pv.light.riders import Riders
-from vr4pv.light.schedule import Drift, Schedule, held_pose
+from vr4pv.light.schedule import Drift, Schedule, named_pose
 from vr4pv.light.stage import Stage
 from vr4pv.light.view import Setting, View
 from vr4pv.sky.sky import Sky
@@ -22,10 +23,13 @@ _PATHS_PER_RUN = 4_000_000
 """Shared out among the steps of a shorter run."""
 _UNKNOWN_RUN = 1000
 """The steps that a run is taken to have, if it was not foreseen."""
+_FIRST_KEYS = (12, 64)
+"""How many key poses a short run may start from, and a long one."""
+_STEPS_PER_KEY = 8
 
 
 class MovingView:
-    """Solves poses that are held as fixed scenes, and follows the others body by body."""
+    """Solves held poses and key poses as fixed scenes, and follows the others body by body."""
 
     def __init__(self, setting: Setting, cells: Cells, body: Indices, bodies: int) -> None:
         """Each cell is in the frame of its body, and there are `bodies` in all."""
@@ -47,7 +51,7 @@ class MovingView:
         return centers, radii
 
     def _solve(self, key: bytes) -> FixedView:
-        frames, ground = held_pose(key)
+        frames, ground = named_pose(key)
         world_from_cell, cells = frames[0, self._body], self._cells
         cells = replace(
             cells,
@@ -57,6 +61,21 @@ class MovingView:
         )
         stage = Stage(self._setting.bodies, frames, ground)
         return FixedView(self._setting, stage, cells, self._setting.options.effort)
+
+    @cached_property
+    def _keys(self) -> KeyPoses | None:
+        """None where the poses are too many, or where cells have only their own body near."""
+        schedule, solid = self.schedule, {body.index for body in self._setting.bodies}
+        if schedule.brightest is None or not solid or len(solid | set(self._body.tolist())) < 2:
+            return None
+        most = int(np.clip(schedule.traced / _STEPS_PER_KEY, *_FIRST_KEYS))
+        first = spread_out(schedule.states, most)
+        if first is None:
+            return None
+        names = schedule.names
+        return KeyPoses(
+            schedule.states, first, lambda row: self._solve(names[row]), schedule.brightest
+        )
 
     @cached_property
     def _riders(self) -> list[tuple[Indices, Riders]]:
@@ -76,6 +95,11 @@ class MovingView:
         free = np.ones(len(sky.ghi), bool)
         for key, steps in self.schedule.holds(poses):
             pieces.append((steps, None, self._fixed(key).at(take(sky, steps))))
+            free[steps] = False
+        if free.any() and self._keys is not None:
+            states = self._drift.states(poses)
+            steps = np.flatnonzero(free & self._keys.reaches(states))
+            pieces.append((steps, None, self._keys.at(take(sky, steps), states[steps])))
             free[steps] = False
         if free.any():
             sky, poses = take(sky, free), take(poses, free)

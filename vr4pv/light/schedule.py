@@ -1,10 +1,10 @@
-"""Which steps of a moving run need tracing, and which poses are held long enough to solve."""
+"""Which steps of a moving run need tracing, which poses it holds, and which it passes through."""
 
 from collections import Counter
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices, Mask
+from vr4pv.arrays import Array, Indices, Mask, take
 from vr4pv.geometry.poses import Poses
 from vr4pv.kernels import kernel
 from vr4pv.sky.sky import Sky
@@ -14,6 +14,10 @@ _DRIFT = 0.01
 may it or the sun turn."""
 _LONG_HOLD = 600
 _MOST_SHORT_HOLDS = 16
+_GRAIN = 0.004
+"""Poses that differ by less, in the units of `_DRIFT`, are listed once."""
+_MOST_LISTED, _COARSEST = 8000, 0.1
+"""A run that fills so many boxes of this size roams too widely to be listed further."""
 
 
 class Drift:
@@ -24,16 +28,20 @@ class Drift:
         self._centers, self._radii = centers, radii
         self._last = np.full((len(radii) * 4 + 2, 3), np.inf)
 
-    def changed(self, sky: Sky, poses: Poses) -> Mask:
-        """`[step]`: true where the step is unlike the last one for which it was true."""
+    def states(self, poses: Poses) -> Array:
+        """`[step, value]`: each body's axes and place, and the ground's height, in like units."""
         frames = poses.world_from_body
         turns = frames[..., :3, :3]
         places = np.einsum("sbij,bj->sbi", turns, self._centers) + frames[..., :3, 3]
-        rest = np.c_[5 * sky.albedo, poses.ground / self._radii.min(), np.zeros(len(frames))]
-        axes = np.swapaxes(turns, 2, 3).reshape(len(frames), -1, 3)
-        state = [axes, places / self._radii[:, None], sky.sun[:, None], rest[:, None]]
-        changed = np.zeros(len(frames), bool)
-        _mark(np.ascontiguousarray(np.concatenate(state, axis=1)), self._last, changed)
+        axes = np.swapaxes(turns, 2, 3).reshape(len(frames), -1)
+        places = (places / self._radii[:, None]).reshape(len(frames), -1)
+        return np.c_[axes, places, poses.ground / self._radii.min()]
+
+    def changed(self, sky: Sky, poses: Poses) -> Mask:
+        """`[step]`: true where the step is unlike the last one for which it was true."""
+        state = np.c_[self.states(poses), 5 * sky.albedo, 0 * sky.albedo, sky.sun]
+        changed = np.zeros(len(state), bool)
+        _mark(np.ascontiguousarray(state.reshape(len(state), -1, 3)), self._last, changed)
         return changed
 
 
@@ -60,6 +68,13 @@ class Schedule:
         self._last: Array | None = None
         self._stays: Counter[bytes] = Counter()
         self._changes_in: Counter[bytes] = Counter()
+        self._grain = _GRAIN
+        self.names: list[bytes] = []
+        """Of poses that stand for all those of the run."""
+        self.states: Array = np.zeros(0)
+        """`[pose, value]`: their `Drift.states`."""
+        self.brightest: Sky | None = None
+        """The step with the most light."""
 
     def add(self, sky: Sky, poses: Poses) -> None:
         """Count the next chunk of steps."""
@@ -72,6 +87,23 @@ class Schedule:
         self._steps += len(keys)
         self._changes += int(changed.sum())
         self._last = keys[-1]
+        if self._grain < _COARSEST:
+            self._list(keys, self._drift.states(poses))
+        if self.brightest is None or sky.ghi.max() > self.brightest.ghi[0]:
+            self.brightest = take(sky, sky.ghi.argmax()[None])
+
+    def _list(self, keys: Array, states: Array) -> None:
+        """Keep the first pose in each box of a grid, which grows coarser if there are too many."""
+        names = self.names + [key.tobytes() for key in keys]
+        states = np.vstack([self.states.reshape(-1, states.shape[1]), states])
+        mixer = np.random.default_rng(0).integers(1 << 62, size=states.shape[1])
+        while True:
+            boxes = np.rint(states / self._grain).astype(np.int64) @ mixer
+            rows = np.sort(np.unique(boxes, return_index=True)[1])
+            if len(rows) <= _MOST_LISTED:
+                break
+            self._grain *= 3
+        self.names, self.states = [names[row] for row in rows], states[rows]
 
     @property
     def _held(self) -> list[bytes]:
@@ -90,8 +122,8 @@ class Schedule:
         return [(key, np.flatnonzero(rows)) for key, rows in found if rows.any()]
 
 
-def held_pose(key: bytes) -> tuple[Array, Array]:
-    """The frames `[1, body, 4, 4]` and the ground `[1]` that a held pose's name stands for."""
+def named_pose(key: bytes) -> tuple[Array, Array]:
+    """The frames `[1, body, 4, 4]` and the ground `[1]` that a pose's name stands for."""
     values = np.frombuffer(key)
     return values[:-1].reshape(1, -1, 4, 4), values[-1:]
 
