@@ -8,8 +8,8 @@ import pandas as pd
 from pvlib.pvsystem import calcparams_cec, retrieve_sam, singlediode
 
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.catalogue import cec_entry
-from vr4pv.simulation.kinds import named_module
+from vr4pv.simulation.power.catalogue import cec_entry
+from vr4pv.simulation.power.kinds import named_module
 
 _TEMPERATURES = (25.0, 50.0, 25.0)
 _CEC_PARAMETERS = ("alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adjust")

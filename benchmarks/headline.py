@@ -17,8 +17,8 @@ from vr4pv.scene.reading import load_scene
 from vr4pv.shadows.beam import BeamShade
 from vr4pv.shadows.engines import ENGINES
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.world import bodies
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.world import bodies
 from vr4pv.threads import cores
 
 

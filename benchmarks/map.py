@@ -21,10 +21,10 @@ from vr4pv import Scene
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import azimuth_elevation, direction
 from vr4pv.light.rays import BAND_GLOW, BAND_TOP
-from vr4pv.simulation.climate import Climate
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.studies.map import MapOptions, map_surfaces
+from vr4pv.simulation.site.climate import Climate
+from vr4pv.studies.map.study import MapOptions, map_surfaces
 from vr4pv.threads import cores
 
 SETTINGS = "-ab 3 -ad 1024 -lw 5e-4 -aa 0"

@@ -17,8 +17,8 @@ from vr4pv.shadows.interface import CLEARANCE
 from vr4pv.shadows.rays import Rays
 from vr4pv.shadows.samples import sample_points
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.world import bodies
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.world import bodies
 from vr4pv.threads import in_parallel
 
 _PLAIN_STEPS = 2000
@@ -88,7 +88,8 @@ def main() -> None:
             run, plain = timed_run(scene), plain_way(scene)
         print(
             f"{label}: {run['cells']} cells, {run['steps']:,} steps, {run['seconds']:.1f} s and "
-            f"{run['peak_gb']:.2f} GB; {run['seconds'] / plain:.2f} of the plain way's {plain:.1f} s"
+            f"{run['peak_gb']:.2f} GB;"
+            f" {run['seconds'] / plain:.2f} of the plain way's {plain:.1f} s"
         )
 
 

@@ -16,7 +16,7 @@ import trimesh
 
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.shapes import load_shape
+from vr4pv.simulation.objects.shapes import load_shape
 
 USUAL = 40_000
 SLACK = 1.5

@@ -58,7 +58,8 @@ def main() -> None:
             run = timed_run(write_scene(folder, tables))
             base = base or run["seconds"]
             print(
-                f"{label:24} {run['cells']:6,} cells {run['steps']:7,} steps {run['seconds']:7.2f} s"
+                f"{label:24} {run['cells']:6,} cells {run['steps']:7,} steps"
+                f" {run['seconds']:7.2f} s"
                 f" ({run['seconds'] / base:5.1f} times) {run['peak_gb']:5.2f} GB"
             )
 

@@ -13,8 +13,8 @@ import pvlib
 import vr4pv
 from benchmarks.bodies import car_body
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.climate import build_climate
-from vr4pv.simulation.weather import load_weather
+from vr4pv.simulation.site.climate import build_climate
+from vr4pv.simulation.site.weather import load_weather
 
 WEATHER = {"sample": "greensboro"}
 PERIODS = {

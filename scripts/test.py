@@ -53,4 +53,6 @@ if __name__ == "__main__":
     else:
         print("The tests of the window need Xvfb and xdotool, and those of the pages Chromium.")
     prepare("dev")
+    # Compile once, here, and not in every process of the tests.
+    subprocess.call([PYTHON, "-c", "import vr4pv.warmup as w; w.use_every_kernel()"], cwd=ROOT)
     sys.exit(subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *sys.argv[1:]], cwd=ROOT))

@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from numba.core import event
 from playwright.sync_api import sync_playwright
+
+from vr4pv.kernels import watch
 
 settings.register_profile(
     "seeded",
@@ -17,6 +20,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Tests call kernels with types of their own, and that is no user's first run.
+event.unregister("numba:compile", watch)
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 BROWSER_FLAGS = [

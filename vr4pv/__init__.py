@@ -9,12 +9,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vr4pv.api import simulate
     from vr4pv.errors import InputError
     from vr4pv.output.results import write_results
     from vr4pv.scene.reading import load_scene
     from vr4pv.scene.schema import Scene
     from vr4pv.simulation.result import Result
-    from vr4pv.simulation.run import simulate
 
 __all__ = ["InputError", "Result", "Scene", "load_scene", "simulate", "write_results"]
 
@@ -24,7 +24,7 @@ _MODULES = {
     "Result": "simulation.result",
     "Scene": "scene.schema",
     "load_scene": "scene.reading",
-    "simulate": "simulation.run",
+    "simulate": "api",
     "write_results": "output.results",
 }
 

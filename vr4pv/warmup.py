@@ -51,7 +51,7 @@ def use_every_kernel() -> None:
     """Run a small scene in every way that has kernels of its own."""
     from vr4pv.studies.layout.options import LayoutOptions
     from vr4pv.studies.layout.study import lay_out
-    from vr4pv.studies.map import MapOptions, map_surfaces
+    from vr4pv.studies.map.study import MapOptions, map_surfaces
 
     with tempfile.TemporaryDirectory() as folder, Memo() as memo:
         Path(folder, "turn.csv").write_text(_TURN)

@@ -8,7 +8,7 @@ import pandas as pd
 import trimesh
 
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.rig import Rig
+from vr4pv.simulation.motion.rig import Rig
 
 EIGHT = pd.Timestamp("2021-07-01T08:00Z").timestamp()
 METRES_PER_DEGREE = np.array([78_847.0, 111_132.0])

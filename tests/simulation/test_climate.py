@@ -13,7 +13,7 @@ from tests.sky.skies import GREENSBORO, climate_of, greensboro, on_plane
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.site import Period
-from vr4pv.simulation.climate import build_climate
+from vr4pv.simulation.site.climate import build_climate
 
 LIGHT = ("ghi", "dni", "dhi")
 JULY = {"start": "2021-07-01", "end": "2021-07-03"}

@@ -3,7 +3,7 @@ import pytest
 from vr4pv.geometry.frames import direction
 from vr4pv.readers.weather import download
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.horizon import load_horizon
+from vr4pv.simulation.site.horizon import load_horizon
 
 LOOP = "150,20\n210,20\n210,60\n150,60\n150,20\n"
 

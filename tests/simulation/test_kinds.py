@@ -7,7 +7,7 @@ from benchmarks.datasheets import fit_errors
 from vr4pv.errors import InputError
 from vr4pv.geometry.cells import polygon_area
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import cell_kind
+from vr4pv.simulation.power.kinds import cell_kind
 
 SHEET = {"isc": 6.3, "voc": 0.68, "imp": 5.9, "vmp": 0.57, "alpha_isc": 0.05, "beta_voc": -0.27}
 MINE = {"size": (0.125, 0.125), **SHEET}

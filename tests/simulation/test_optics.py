@@ -10,9 +10,9 @@ from pytest import approx
 
 from tests.readers.cad.files import area, written
 from tests.simulation.test_shapes import shape_of
+from vr4pv import simulate
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.run import simulate
 
 SQUARE = "v 0 0 {z}\nv 1 0 {z}\nv 1 1 {z}\nv 0 1 {z}\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n"
 FACE = "f -4/-4 -3/-3 -2/-2 -1/-1\n"

@@ -6,9 +6,9 @@ import trimesh
 from tests.geometry.placement.checks import assert_resting, least_distance, plans
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import cell_kind
-from vr4pv.simulation.placing import place_group
-from vr4pv.simulation.shapes import load_shape
+from vr4pv.simulation.objects.placing import place_group
+from vr4pv.simulation.objects.shapes import load_shape
+from vr4pv.simulation.power.kinds import cell_kind
 
 BOX = {"box": (1.02, 0.52, 0.5)}
 MODULE = {"six": {"type": "back-contact", "rows": 3, "columns": 2, "diodes": 1}}

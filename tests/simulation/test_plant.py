@@ -9,8 +9,8 @@ from tests.circuit import brute
 from vr4pv.circuit.wiring import Block, Series, Tracker
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import cell_kind
-from vr4pv.simulation.plant import Plant
+from vr4pv.simulation.power.kinds import cell_kind
+from vr4pv.simulation.power.plant import Plant
 
 START = datetime(2021, 7, 1, tzinfo=UTC).timestamp()
 PERC = 9.15 * 32.8 / 60

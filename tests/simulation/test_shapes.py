@@ -14,9 +14,9 @@ from vr4pv.errors import InputError
 from vr4pv.geometry.frames import move, pose
 from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.maps import lined_up
-from vr4pv.simulation.shapes import load_shape
-from vr4pv.simulation.sizes import likely_units
+from vr4pv.simulation.objects.maps import lined_up
+from vr4pv.simulation.objects.shapes import load_shape
+from vr4pv.simulation.objects.sizes import likely_units
 
 UNDECLARED = {"prius/meshes/Hybrid.obj": "cm", "uav_x8_wing.dae": "mm"}
 FILES = [

@@ -6,10 +6,10 @@ import pvlib
 import pytest
 
 from tests.readers.weather.samples import PVLIB_DATA, ROME, clear_days
+from vr4pv import simulate
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.run import simulate
-from vr4pv.simulation.weather import load_weather, scene_zone
+from vr4pv.simulation.site.weather import load_weather, scene_zone
 
 
 @pytest.fixture(scope="module")

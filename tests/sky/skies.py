@@ -10,7 +10,7 @@ import pvlib
 from vr4pv.geometry.frames import direction
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.climate import build_climate
+from vr4pv.simulation.site.climate import build_climate
 
 GREENSBORO = pvlib.location.Location(36.1, -79.95, altitude=273.0)
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tests.sky.skies import on_plane
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.climate import build_climate
-from vr4pv.simulation.weather import load_weather
+from vr4pv.simulation.site.climate import build_climate
+from vr4pv.simulation.site.weather import load_weather
 
 SITE = {"latitude": 39.742, "longitude": -105.18, "elevation": 1829, "timezone": "-07:00"}
 PLANE = (40.0, 180.0)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.climate import build_climate
-from vr4pv.simulation.weather import load_weather
+from vr4pv.simulation.site.climate import build_climate
+from vr4pv.simulation.site.weather import load_weather
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.trace import outline
-from vr4pv.studies.site import survey_site
-from vr4pv.studies.site_planes import Planes
+from vr4pv.studies.site.planes import Planes
+from vr4pv.studies.site.study import survey_site
 
 OBSTACLE = [(100.0, 0.0), (100.0, 25.0), (140.0, 25.0), (140.0, 0.0)]
 SKIES = ("liu-jordan", "perez", "muneer")

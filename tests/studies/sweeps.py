@@ -5,7 +5,7 @@ from PIL import Image
 
 from vr4pv import load_scene, simulate
 from vr4pv.scene.writing import Document
-from vr4pv.studies.sweep import sweep, variation
+from vr4pv.studies.sweep.study import sweep, variation
 
 SCENE = """\
 [weather]

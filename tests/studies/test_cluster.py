@@ -20,11 +20,12 @@ from vr4pv.cli.main import main
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import run
-from vr4pv.studies import cluster, parcel
-from vr4pv.studies import map as mapping
-from vr4pv.studies.cluster import connect
-from vr4pv.studies.cluster_run import run_in_pieces
-from vr4pv.studies.parcel import Parcel
+from vr4pv.studies.cluster import client as cluster
+from vr4pv.studies.cluster import parcel
+from vr4pv.studies.cluster.client import connect
+from vr4pv.studies.cluster.parcel import Parcel
+from vr4pv.studies.cluster.run import run_in_pieces
+from vr4pv.studies.map import study as mapping
 from vr4pv.studies.workers import Job
 
 HEADINGS = "objects.boat.heading=0:330:30"

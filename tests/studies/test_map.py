@@ -5,7 +5,7 @@ import trimesh
 
 from vr4pv import InputError, Scene, load_scene, simulate
 from vr4pv.resources import shipped
-from vr4pv.studies.map import MapOptions, map_surfaces
+from vr4pv.studies.map.study import MapOptions, map_surfaces
 
 YEAR = {"weather": {"sample": "greensboro"}}
 DAY = YEAR | {"period": {"start": "2021-07-01", "end": "2021-07-02"}}

@@ -11,7 +11,7 @@ from tests.sky.test_horizon import TREE
 from tests.studies.site_references import ranalli, through_sam
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.studies.site import survey_site
+from vr4pv.studies.site.study import survey_site
 
 SAMPLE = {"sample": "greensboro"}
 

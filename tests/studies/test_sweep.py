@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from tests.studies.sweeps import SCENE, single_run, swept, write_scene, write_texture, write_weather
 from vr4pv import InputError
 from vr4pv.scene.writing import Document
-from vr4pv.simulation import assembly, pipeline
-from vr4pv.studies import sweep as sweeping
-from vr4pv.studies.sweep import variation
+from vr4pv.simulation import pipeline
+from vr4pv.simulation.objects import assembly
+from vr4pv.studies.sweep import study as sweeping
+from vr4pv.studies.sweep.study import variation
 
 HEADINGS = "objects.boat.heading=0,90,180"
 

@@ -53,3 +53,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except SystemExit as end:
+        # Numba is slow to import, so a command that did without it is not made to wait.
+        kernels = sys.modules.get("vr4pv.kernels")
+        if not end.code and kernels and kernels.watch.compiled:
+            from vr4pv.warmup import finish_compiling
+
+            finish_compiling()
+        raise

@@ -12,7 +12,7 @@ from vr4pv.errors import InputError
 if TYPE_CHECKING:
     from vr4pv.scene.schema import Scene
     from vr4pv.simulation.memo import Memo
-    from vr4pv.studies.map import SurfaceMap
+    from vr4pv.studies.map.study import SurfaceMap
 
 _PICTURE = "map.png"
 _MOST_PARTS = 8
@@ -50,8 +50,8 @@ def map(
     from vr4pv.output.tables import write_csv
     from vr4pv.scene.reading import load_scene
     from vr4pv.simulation.memo import Memo
-    from vr4pv.studies.cluster import connect
-    from vr4pv.studies.map import MapOptions, map_surfaces
+    from vr4pv.studies.cluster.client import connect
+    from vr4pv.studies.map.study import MapOptions, map_surfaces
 
     loaded = load_scene(scene)
     options = MapOptions(on or (), part or (), resolution, threshold, inside)

@@ -35,8 +35,8 @@ def run(
     from vr4pv.simulation import run as running
     from vr4pv.simulation.memo import Memo
     from vr4pv.simulation.pipeline import Simulation
-    from vr4pv.studies.cluster import connect
-    from vr4pv.studies.cluster_run import run_in_pieces
+    from vr4pv.studies.cluster.client import connect
+    from vr4pv.studies.cluster.run import run_in_pieces
 
     loaded = load_scene(scene)
     with connect(scheduler) as workers, progress_bar("Simulating") as progress, Memo() as memo:

@@ -79,7 +79,7 @@ def site(
 
     from vr4pv.cli.site_summary import print_survey
     from vr4pv.output.site_tables import as_json
-    from vr4pv.studies.site import survey_site
+    from vr4pv.studies.site.study import survey_site
 
     scene = _scene(weather, {flag: given[flag] for flag in _FLAGS if given[flag] is not None})
     try:

@@ -31,8 +31,8 @@ def sweep(
     from vr4pv.output.sweep_page import case_names, sweep_page
     from vr4pv.output.tables import write_csv
     from vr4pv.scene.writing import Document
-    from vr4pv.studies import sweep as sweeping
-    from vr4pv.studies.cluster import connect
+    from vr4pv.studies.cluster.client import connect
+    from vr4pv.studies.sweep import study as sweeping
 
     document = Document.read(scene)
     variations = [sweeping.variation(document, text) for text in vary]

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from vr4pv.arrays import Array, Indices, Mask
-from vr4pv.kernels import helper, kernel
+from vr4pv.kernels import helper, kernel, kernel_with
 from vr4pv.light.patches import Spots
 from vr4pv.light.rays import Rays, chance, empty_rays, totals
 from vr4pv.light.stage import Stage
@@ -111,7 +110,7 @@ class Bounces:
         return self._sweeps[albedo]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel_with(fastmath=True)
 def _sweep(
     starts: Indices,
     patches: Indices,

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from pvlib.iam import martin_ruiz_diffuse
 
 from vr4pv.arrays import Array, Indices
-from vr4pv.kernels import helper
+from vr4pv.kernels import helper, kernel_with
 from vr4pv.light.irradiance import Irradiance
 from vr4pv.light.view import View
 from vr4pv.sky.sky import Sky
@@ -95,7 +94,7 @@ def _tilt(faces: Faces, up: Array, tilts: Array) -> None:
             tilts[2 + side, cell] = low + (place - row) * (high - low)
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@kernel_with(fastmath=True, inline="always")
 def _passed(depth: float) -> float:
     """1 − exp(−depth) to eight digits, in a form that the compiler can vectorise."""
     x = -min(depth, 20.0) / 128.0
@@ -105,7 +104,7 @@ def _passed(depth: float) -> float:
     return 1.0 - y
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel_with(fastmath=True)
 def _add(
     faces: Faces,
     sky: tuple[Array, Array],

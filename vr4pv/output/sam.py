@@ -6,7 +6,7 @@ import numpy as np
 
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import direction
-from vr4pv.simulation.climate import Climate
+from vr4pv.simulation.site.climate import Climate
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sun import DAY
 

@@ -10,7 +10,7 @@ from vr4pv.arrays import Array
 from vr4pv.geometry.frames import direction
 from vr4pv.output import page
 from vr4pv.output.site_tables import COMPASS, MONTHS, Summary, facing, light_rows, place, sun_rows
-from vr4pv.simulation.climate import Climate
+from vr4pv.simulation.site.climate import Climate
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sun import DAY
 

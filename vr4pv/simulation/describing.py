@@ -14,7 +14,7 @@ from vr4pv.readers.cad.model import unit_name
 from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.shapes import shape_from
+from vr4pv.simulation.objects.shapes import shape_from
 
 Facts = dict[str, Any]
 
@@ -99,7 +99,7 @@ def describe_scene(scene: Scene) -> Facts:
     """A scene's objects, cells and wiring; with weather, also its site and steps."""
     from vr4pv.simulation.memo import Memo
     from vr4pv.simulation.pipeline import Simulation
-    from vr4pv.simulation.strings import Harness
+    from vr4pv.simulation.power.strings import Harness
 
     with Memo() as memo:
         simulation = Simulation(scene, memo)

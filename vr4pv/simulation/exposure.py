@@ -13,10 +13,10 @@ from vr4pv.light.lighting import Lighting
 from vr4pv.light.options import LightOptions
 from vr4pv.shadows.engines import open_engine
 from vr4pv.shadows.interface import Engine
-from vr4pv.simulation.assembly import Assembly
-from vr4pv.simulation.climate import Climate
-from vr4pv.simulation.rig import Rig
-from vr4pv.simulation.world import Receivers, bodies, mounts
+from vr4pv.simulation.motion.rig import Rig
+from vr4pv.simulation.objects.assembly import Assembly
+from vr4pv.simulation.objects.world import Receivers, bodies, mounts
+from vr4pv.simulation.site.climate import Climate
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sky import Sky
 

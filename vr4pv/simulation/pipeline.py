@@ -8,18 +8,18 @@ from vr4pv.errors import InputError
 from vr4pv.light.options import Covers, LightOptions
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.assembly import NO_OBJECT, Assembly, assemble, load_shapes
-from vr4pv.simulation.climate import Climate, build_climate
 from vr4pv.simulation.exposure import Exposure, Illumination, expose
-from vr4pv.simulation.horizon import load_horizon
 from vr4pv.simulation.memo import Memo
-from vr4pv.simulation.plant import Plant
-from vr4pv.simulation.rig import Rig
-from vr4pv.simulation.shapes import Shape
+from vr4pv.simulation.motion.rig import Rig
+from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly, assemble, load_shapes
+from vr4pv.simulation.objects.shapes import Shape
+from vr4pv.simulation.objects.world import Receivers
+from vr4pv.simulation.power.plant import Plant
+from vr4pv.simulation.power.warming import Warming
+from vr4pv.simulation.site.climate import Climate, build_climate
+from vr4pv.simulation.site.horizon import load_horizon
+from vr4pv.simulation.site.weather import load_weather, scene_zone
 from vr4pv.simulation.tally import Chunk
-from vr4pv.simulation.warming import Warming
-from vr4pv.simulation.weather import load_weather, scene_zone
-from vr4pv.simulation.world import Receivers
 from vr4pv.sky.horizon import HorizonMask
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vr4pv.arrays import Array
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.assembly import Assembly
+from vr4pv.simulation.objects.assembly import Assembly
 
 
 @dataclass(frozen=True, eq=False)

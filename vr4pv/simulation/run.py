@@ -10,38 +10,14 @@ import pandas as pd
 from vr4pv.arrays import take
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.curves import curve_steps, curves
-from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.power.curves import curve_steps, curves
 from vr4pv.simulation.result import Result
 from vr4pv.simulation.summing import summarize
 from vr4pv.simulation.tally import Chunk, Tally
 
 Progress = Callable[[float], None]
 """Hears the share of the work that is done. It may raise, to stop the work."""
-
-
-def simulate(
-    scene: Scene,
-    *,
-    per_cell: bool = False,
-    curves_at: Iterable[str | datetime] = (),
-    progress: Progress | None = None,
-) -> Result:
-    """What each cell receives and what the product delivers, over the scene's period.
-
-    `per_cell` keeps every cell's values at every step, in `Result.cell_steps`. `curves_at` are
-    times at which the strings' I–V curves are wanted. `progress` is called with the share done.
-    Raises `InputError` for a mistake in the scene or its files. Assumptions and doubts are in
-    `summary["warnings"]`.
-    """
-    if not isinstance(scene, Scene):
-        raise TypeError("simulate takes a Scene: read a scene file with load_scene(path)")
-    pieces: list[pd.DataFrame] = []
-    with Memo() as memo:
-        sink = pieces.append if per_cell else None
-        result = run(Simulation(scene, memo), progress, sink, curves_at)
-    return replace(result, cell_steps=pd.concat(pieces, ignore_index=True)) if pieces else result
 
 
 def run(

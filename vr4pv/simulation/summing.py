@@ -9,7 +9,7 @@ import pandas as pd
 
 from vr4pv.arrays import Array
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.assembly import NO_OBJECT
+from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.result import Inputs, Result
 from vr4pv.simulation.tally import Tally

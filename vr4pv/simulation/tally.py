@@ -9,7 +9,7 @@ import pandas as pd
 
 from vr4pv.arrays import Array
 from vr4pv.simulation.exposure import Exposure
-from vr4pv.simulation.plant import Delivery
+from vr4pv.simulation.power.plant import Delivery
 
 LIGHT_COLUMNS = (
     "lit_fraction",

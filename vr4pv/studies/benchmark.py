@@ -17,8 +17,8 @@ from vr4pv.shadows.engines import ENGINES
 from vr4pv.shadows.gl.gpu import Traffic
 from vr4pv.shadows.gl.shadow_map import ShadowMap
 from vr4pv.shadows.interface import Engine, EngineUnavailable
+from vr4pv.simulation.objects.world import bodies, mounts
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.world import bodies, mounts
 
 _RAYS_PER_DIRECTION = 200
 _MOST_RAYS = 1 << 20

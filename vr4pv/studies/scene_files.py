@@ -13,8 +13,8 @@ from pydantic import BaseModel
 from vr4pv.errors import InputError
 from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.horizon import download_horizon
-from vr4pv.simulation.weather import weather_file
+from vr4pv.simulation.site.horizon import download_horizon
+from vr4pv.simulation.site.weather import weather_file
 
 T = TypeVar("T")
 

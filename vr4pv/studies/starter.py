@@ -22,12 +22,12 @@ from vr4pv.scene.objects import Object
 from vr4pv.scene.places import Source
 from vr4pv.scene.reading import parse_scene
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.catalogue import DEFAULT_TYPE
-from vr4pv.simulation.kinds import named_type
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.shapes import Shape, frame_of, shape_from
+from vr4pv.simulation.objects.sizes import could_be_a_town, likely_units
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.shapes import Shape, frame_of, shape_from
-from vr4pv.simulation.sizes import could_be_a_town, likely_units
+from vr4pv.simulation.power.catalogue import DEFAULT_TYPE
+from vr4pv.simulation.power.kinds import named_type
 
 Keys = dict[str, Any]
 

@@ -8,7 +8,7 @@ import numpy as np
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.site import Period
-from vr4pv.simulation.steps import plan_steps
+from vr4pv.simulation.site.steps import plan_steps
 
 Span = tuple[float, float]
 """A start and an end, in Unix seconds."""

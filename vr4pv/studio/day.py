@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from vr4pv.arrays import Array
-from vr4pv.simulation.climate import Climate
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.site.climate import Climate
 from vr4pv.simulation.tally import Tally
 from vr4pv.studio.scenery import Scenery
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.frames import attitude, move, turn
-from vr4pv.simulation.assembly import NO_OBJECT
+from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.studio.camera import Camera, point
 from vr4pv.studio.picking import centers, unhidden
 from vr4pv.studio.scenery import Moment, Scenery

@@ -9,8 +9,8 @@ from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.mesh import Pixels
 from vr4pv.geometry.normals import corner_normals
 from vr4pv.scene.objects import Object
-from vr4pv.simulation.optics import face_optics
-from vr4pv.simulation.shapes import Shape
+from vr4pv.simulation.objects.optics import face_optics
+from vr4pv.simulation.objects.shapes import Shape
 
 VERTEX = np.dtype([("position", "f4", 3), ("normal", "i1", 4), ("color", "u1", 4), ("uv", "f4", 2)])
 CASTER = np.dtype([("position", "f4", 3), ("passed", "f4")])

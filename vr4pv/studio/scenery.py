@@ -15,10 +15,10 @@ from vr4pv.readers.cad.model import Location
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.site import Period, Site
 from vr4pv.scene.weather import Weather
-from vr4pv.simulation.assembly import POSE_KEYS
 from vr4pv.simulation.memo import Memo, without
+from vr4pv.simulation.objects.assembly import POSE_KEYS
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.strings import Harness
+from vr4pv.simulation.power.strings import Harness
 from vr4pv.sky.sun import Observer
 from vr4pv.studio.almanac import Almanac
 from vr4pv.studio.looks import Look, look_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import attitude, direction, inverse, move, pose
-from vr4pv.simulation.assembly import NO_OBJECT
+from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.studio.camera import Camera, point
 from vr4pv.studio.framing import HEIGHT, Subject, first_view
 from vr4pv.studio.picking import surface_at

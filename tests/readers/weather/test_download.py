@@ -14,7 +14,7 @@ from tests.readers.weather.test_formats import nasa, pvgis
 from vr4pv.errors import InputError
 from vr4pv.readers.weather import download
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.weather import load_weather
+from vr4pv.simulation.site.weather import load_weather
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from vr4pv import Scene
 from vr4pv.geometry.cells import Cells
-from vr4pv.simulation.kinds import named_module, named_type
+from vr4pv.simulation.power.kinds import named_module, named_type
 from vr4pv.studies.layout.annealing import anneal
 from vr4pv.studies.layout.sampling import Samples, stratified
 from vr4pv.studies.layout.search import Field, search

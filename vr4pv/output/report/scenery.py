@@ -8,7 +8,7 @@ from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import inverse, move
 from vr4pv.geometry.mesh import Material, Mesh, listed
-from vr4pv.simulation.optics import face_optics
+from vr4pv.simulation.objects.optics import face_optics
 from vr4pv.simulation.result import Inputs
 
 MOST_FACES = 100_000

@@ -14,7 +14,7 @@ from vr4pv.output import page
 from vr4pv.output.glb import colors_on
 from vr4pv.output.report import measures
 from vr4pv.output.report.scenery import Scenery
-from vr4pv.simulation.assembly import NO_OBJECT
+from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.result import Result
 
 _CLEAR, _CARRIES = 1, 2

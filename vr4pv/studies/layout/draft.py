@@ -15,9 +15,9 @@ from vr4pv.scene.cells import CellGroup, CellPose, Fill
 from vr4pv.scene.electrical import BYPASS_VOLTAGE, Mppt, String
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
-from vr4pv.simulation.assembly import object_index
-from vr4pv.simulation.catalogue import DEFAULT_TYPE
-from vr4pv.simulation.kinds import named_module, named_type
+from vr4pv.simulation.objects.assembly import object_index
+from vr4pv.simulation.power.catalogue import DEFAULT_TYPE
+from vr4pv.simulation.power.kinds import named_module, named_type
 from vr4pv.studies.layout.options import LayoutOptions
 from vr4pv.studies.layout.stringing import Stringing
 

@@ -13,9 +13,9 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.light.options import Covers
 from vr4pv.scene.cells import CellGroup
 from vr4pv.simulation.exposure import expose
-from vr4pv.simulation.kinds import CellKind
+from vr4pv.simulation.objects.world import Receivers
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.world import Receivers
+from vr4pv.simulation.power.kinds import CellKind
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.circuit.diode import Diode
 from vr4pv.circuit.solver import Circuit
-from vr4pv.simulation.kinds import CellKind
+from vr4pv.simulation.power.kinds import CellKind
 from vr4pv.studies.layout.sampling import Samples
 from vr4pv.threads import in_parallel
 

@@ -10,8 +10,8 @@ from vr4pv.arrays import Indices
 from vr4pv.circuit.solver import Circuit
 from vr4pv.circuit.wiring import Series, Tracker, in_blocks
 from vr4pv.errors import InputError
-from vr4pv.simulation.kinds import CellKind
-from vr4pv.simulation.strings import module_blocks
+from vr4pv.simulation.power.kinds import CellKind
+from vr4pv.simulation.power.strings import module_blocks
 from vr4pv.studies.layout.sampling import Samples
 from vr4pv.studies.layout.tours import Limits
 

@@ -10,7 +10,7 @@ from vr4pv.arrays import Array, take
 from vr4pv.errors import InputError, at
 from vr4pv.geometry.cells import Cells
 from vr4pv.scene.cells import Fill
-from vr4pv.simulation.placing import filling
+from vr4pv.simulation.objects.placing import filling
 from vr4pv.studies.layout.sampling import Sampler
 from vr4pv.studies.layout.search import Arrangement, Field
 from vr4pv.studies.layout.seating import Seating, lattices

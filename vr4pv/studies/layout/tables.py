@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.strings import Harness
+from vr4pv.simulation.power.strings import Harness
 from vr4pv.studies.layout.search import Arrangement
 from vr4pv.studies.layout.stringing import Stringing
 

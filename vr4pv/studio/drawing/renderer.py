@@ -12,7 +12,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import inverse, move, unit
 from vr4pv.geometry.mesh import Pixels
-from vr4pv.simulation.assembly import NO_OBJECT, Assembly
+from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly
 from vr4pv.studio.camera import Sight, translation
 from vr4pv.studio.drawing import backdrop
 from vr4pv.studio.drawing.daylight import daylight

@@ -16,8 +16,8 @@ from vr4pv.output.atomic import replacing
 from vr4pv.scene.places import Keys
 from vr4pv.scene.reading import read_source
 from vr4pv.scene.writing import Document
-from vr4pv.simulation.assembly import load_shapes
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.assembly import load_shapes
 from vr4pv.studio.editing.jobs import Job
 from vr4pv.studio.editing.recovery import Recovery
 from vr4pv.studio.editing.seating import warm_up

@@ -19,9 +19,9 @@ from vr4pv.geometry.placement.footprint import FITS, MISFITS
 from vr4pv.geometry.placement.grid import lay_grid
 from vr4pv.geometry.placement.points import snap
 from vr4pv.geometry.placement.seats import Rules, Seats
-from vr4pv.simulation.assembly import NO_OBJECT
-from vr4pv.simulation.catalogue import DEFAULT_TYPE
-from vr4pv.simulation.kinds import CellKind, named_module, named_type
+from vr4pv.simulation.objects.assembly import NO_OBJECT
+from vr4pv.simulation.power.catalogue import DEFAULT_TYPE
+from vr4pv.simulation.power.kinds import CellKind, named_module, named_type
 from vr4pv.studio.picking import Hit
 from vr4pv.studio.scenery import Scenery
 

@@ -7,7 +7,7 @@ from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from vr4pv.output.quantities import quantity
-from vr4pv.simulation.catalogue import BUILT_IN, DEFAULT_TYPE
+from vr4pv.simulation.power.catalogue import BUILT_IN, DEFAULT_TYPE
 from vr4pv.studio.editing import cells, wiring
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.panels import keys, widgets

@@ -34,7 +34,7 @@ def show(session: Session) -> None:
 
 
 def _map(session: Session, typed: dict[str, Any]) -> None:
-    from vr4pv.studies.map import MapOptions, map_surfaces
+    from vr4pv.studies.map.study import MapOptions, map_surfaces
 
     scene, inquiries = session.scenery.scene, session.inquiries
     widgets.note("Where the light falls over the whole period, before any cell is placed.")
@@ -95,7 +95,7 @@ def _layout(session: Session, typed: dict[str, Any]) -> None:
 
 
 def _sweep(session: Session, typed: dict[str, Any]) -> None:
-    from vr4pv.studies.sweep import sweep, variation
+    from vr4pv.studies.sweep.study import sweep, variation
 
     scene, document = session.scenery.scene, session.editor.document
     widgets.note("A whole run for each value of a key.")

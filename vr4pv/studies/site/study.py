@@ -17,13 +17,13 @@ from vr4pv.output.site_tables import as_json
 from vr4pv.output.tables import write_csv
 from vr4pv.readers.weather.gaps import DEFAULTS
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.climate import Climate, build_climate
-from vr4pv.simulation.horizon import load_horizon
-from vr4pv.simulation.weather import load_weather
+from vr4pv.simulation.site.climate import Climate, build_climate
+from vr4pv.simulation.site.horizon import load_horizon
+from vr4pv.simulation.site.weather import load_weather
 from vr4pv.sky.almanac import almanac
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sun import DAY
-from vr4pv.studies.site_planes import AZIMUTHS, TILTS, Plane, Planes, Shading, normals
+from vr4pv.studies.site.planes import AZIMUTHS, TILTS, Plane, Planes, Shading, normals
 
 _PARTS = ("poa_direct", "poa_sky_diffuse", "poa_reflected")
 

@@ -12,8 +12,8 @@ from vr4pv.geometry.frames import direction
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.readers.weather.gaps import DEFAULTS
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.steps import HOUR, Steps, left_out, plan_steps, row_seconds
-from vr4pv.simulation.weather import scene_zone
+from vr4pv.simulation.site.steps import HOUR, Steps, left_out, plan_steps, row_seconds
+from vr4pv.simulation.site.weather import scene_zone
 from vr4pv.sky.atmosphere import Atmosphere
 from vr4pv.sky.clear import clear_sky
 from vr4pv.sky.decomposition import NEED_ROWS, complete, from_plane

@@ -14,9 +14,9 @@ from vr4pv.readers.cad.model import UNITS, Location, Model
 from vr4pv.readers.cad.reading import check_coordinates, read_model
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.maps import on_a_map
-from vr4pv.simulation.optics import Seasons, dressed, seasons_of
-from vr4pv.simulation.sizes import size_warnings
+from vr4pv.simulation.objects.maps import on_a_map
+from vr4pv.simulation.objects.optics import Seasons, dressed, seasons_of
+from vr4pv.simulation.objects.sizes import size_warnings
 
 
 @dataclass(frozen=True, eq=False)

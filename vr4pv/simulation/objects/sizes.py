@@ -2,7 +2,7 @@
 
 from vr4pv.arrays import Array
 from vr4pv.readers.cad.model import UNITS, unit_name
-from vr4pv.simulation.maps import on_a_map
+from vr4pv.simulation.objects.maps import on_a_map
 
 _SMALLEST, _LARGEST = 0.01, 100.0
 """The lengths between which anything may carry cells [m]."""

@@ -15,10 +15,10 @@ from vr4pv.errors import InputError, at, suggest
 from vr4pv.geometry.cells import polygon_area
 from vr4pv.scene.electrical import Mppt
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.catalogue import cec_entry
-from vr4pv.simulation.kinds import CellKind
-from vr4pv.simulation.strings import Harness
-from vr4pv.simulation.supply import Outcome, Speed, Supply
+from vr4pv.simulation.power.catalogue import cec_entry
+from vr4pv.simulation.power.kinds import CellKind
+from vr4pv.simulation.power.strings import Harness
+from vr4pv.simulation.power.supply import Outcome, Speed, Supply
 
 HOT_SPOT = 2000.0
 """The heat [W/m²] in a cell, twice that of full sunlight, from which it is called a hot spot."""

@@ -13,14 +13,14 @@ import pandas as pd
 from vr4pv.errors import InputError
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
-from vr4pv.simulation.assembly import POSE_KEYS
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.assembly import POSE_KEYS
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress, run
-from vr4pv.studies.parcel import as_at_home
+from vr4pv.studies.cluster.parcel import as_at_home
 from vr4pv.studies.scene_files import SceneFiles, with_plain_files
-from vr4pv.studies.sweep_journal import Journal
-from vr4pv.studies.sweep_keys import MOST_CASES, Variation, variation
+from vr4pv.studies.sweep.journal import Journal
+from vr4pv.studies.sweep.keys import MOST_CASES, Variation, variation
 from vr4pv.studies.workers import Job, Workers, work_through
 
 __all__ = ["Sweep", "Variation", "sweep", "variation"]

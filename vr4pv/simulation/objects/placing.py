@@ -19,7 +19,7 @@ from vr4pv.geometry.placement.spacing import crowded
 from vr4pv.readers.layout import read_layout
 from vr4pv.scene.cells import CellGroup, Fill
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import CellKind
+from vr4pv.simulation.power.kinds import CellKind
 
 MOST_CELLS = 3_000_000
 """In one group, once its modules are expanded."""

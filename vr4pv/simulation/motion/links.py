@@ -17,11 +17,11 @@ from vr4pv.geometry.motion.waves import Sea
 from vr4pv.readers.keyframes import read_keyframes
 from vr4pv.scene.motion import Motion
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.timing import check_times, on_the_calendar
-from vr4pv.simulation.trips import check_site, load_trips
+from vr4pv.simulation.motion.timing import check_times, on_the_calendar
+from vr4pv.simulation.motion.trips import check_site, load_trips
 
 if TYPE_CHECKING:
-    from vr4pv.simulation.climate import Climate
+    from vr4pv.simulation.site.climate import Climate
 
 
 def load_links(

@@ -17,7 +17,7 @@ from vr4pv.readers.tracks import Track, read_track
 from vr4pv.scene.motion import Motion
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.timing import on_the_calendar
+from vr4pv.simulation.motion.timing import on_the_calendar
 
 NEAR = 20_000.0
 """A site this close to a track [m] is the scene's origin."""

@@ -13,7 +13,13 @@ from vr4pv.errors import InputError, at
 from vr4pv.geometry.cells import polygon_area, rectangle
 from vr4pv.scene.cell_types import PARAMETERS, CellType, ModuleType, Ratings
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.catalogue import BUILT_IN, DEFAULT_TYPE, cec_entry, lumped_type, module_type
+from vr4pv.simulation.power.catalogue import (
+    BUILT_IN,
+    DEFAULT_TYPE,
+    cec_entry,
+    lumped_type,
+    module_type,
+)
 
 _fit = lru_cache(fit_datasheet)
 _with_power_coefficient = lru_cache(with_power_coefficient)

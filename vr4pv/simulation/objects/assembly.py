@@ -10,10 +10,10 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.errors import InputError, suggest
 from vr4pv.geometry.cells import Cells
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import CellKind, cell_kind
 from vr4pv.simulation.memo import Memo, without
-from vr4pv.simulation.placing import PlacedGroup, place_group
-from vr4pv.simulation.shapes import Shape, load_shape
+from vr4pv.simulation.objects.placing import PlacedGroup, place_group
+from vr4pv.simulation.objects.shapes import Shape, load_shape
+from vr4pv.simulation.power.kinds import CellKind, cell_kind
 
 NO_OBJECT = -1
 POSE_KEYS = ("position", "heading", "pitch", "roll", "parent", "motion")

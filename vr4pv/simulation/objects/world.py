@@ -9,8 +9,8 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.light.options import Covers
-from vr4pv.simulation.assembly import NO_OBJECT, Assembly
-from vr4pv.simulation.rig import Rig
+from vr4pv.simulation.motion.rig import Rig
+from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly
 
 CELL_REFLECTANCE = 0.05
 """Of a cell or module, front and back, for the light that it throws on others."""

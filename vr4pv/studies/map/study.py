@@ -18,10 +18,10 @@ from vr4pv.output.map_files import Skin
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.exposure import Illumination
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.world import Receivers
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress
-from vr4pv.simulation.world import Receivers
-from vr4pv.studies.map_samples import choose_faces, take_samples
+from vr4pv.studies.map.samples import choose_faces, take_samples
 from vr4pv.studies.workers import Job, Workers, work_through
 
 _COLUMNS = {

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from vr4pv.simulation.curves import curve_steps
 from vr4pv.simulation.pipeline import Simulation
+from vr4pv.simulation.power.curves import curve_steps
 from vr4pv.simulation.result import Result
 from vr4pv.simulation.run import Progress, check_runnable, finish, lead_in, run_steps
 from vr4pv.simulation.tally import Tally

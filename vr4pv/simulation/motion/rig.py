@@ -18,12 +18,12 @@ from vr4pv.geometry.motion.substeps import Sampler
 from vr4pv.geometry.motion.timeline import DAY, Timeline
 from vr4pv.geometry.poses import Poses
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.links import check_link, load_links
-from vr4pv.simulation.maps import lined_up
+from vr4pv.simulation.motion.links import check_link, load_links
+from vr4pv.simulation.objects.maps import lined_up
 
 if TYPE_CHECKING:
-    from vr4pv.simulation.climate import Climate
-    from vr4pv.simulation.shapes import Shape
+    from vr4pv.simulation.objects.shapes import Shape
+    from vr4pv.simulation.site.climate import Climate
 
 
 class Rig:

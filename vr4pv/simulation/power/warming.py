@@ -6,9 +6,9 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.circuit.temperature import MOUNTINGS, lagged, skoplaki
 from vr4pv.geometry.frames import direction
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.assembly import Assembly
-from vr4pv.simulation.climate import Climate
 from vr4pv.simulation.exposure import Exposure
+from vr4pv.simulation.objects.assembly import Assembly
+from vr4pv.simulation.site.climate import Climate
 
 
 class Warming:

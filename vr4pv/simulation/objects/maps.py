@@ -9,7 +9,7 @@ from vr4pv.arrays import Array
 from vr4pv.scene.schema import Scene
 
 if TYPE_CHECKING:
-    from vr4pv.simulation.shapes import Shape
+    from vr4pv.simulation.objects.shapes import Shape
 
 _FAR = 10_000.0
 """Only map coordinates put a model this far from its origin [m]."""

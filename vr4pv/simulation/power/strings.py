@@ -11,7 +11,7 @@ from vr4pv.circuit.wiring import Block, Series, in_blocks
 from vr4pv.errors import InputError, at, suggest
 from vr4pv.scene.electrical import BYPASS_VOLTAGE, String
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.kinds import CellKind
+from vr4pv.simulation.power.kinds import CellKind
 
 _RANGE = re.compile(r"(.+)\.([0-9]{1,18})(?:\s*-\s*([0-9]{1,18}))?")
 

@@ -16,10 +16,10 @@ from vr4pv.geometry.frames import move, turn
 from vr4pv.geometry.tiling import Tiling, first_by, tile_surface
 from vr4pv.output.map_files import Skin
 from vr4pv.shadows.engines import open_engine
-from vr4pv.simulation.assembly import object_index
+from vr4pv.simulation.objects.assembly import object_index
+from vr4pv.simulation.objects.world import bodies
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.world import bodies
-from vr4pv.studies.map_sides import Surroundings
+from vr4pv.studies.map.sides import Surroundings
 
 _USUAL_TILES = 12_000
 _MOST_TILES = 2_000_000

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from vr4pv.arrays import Array, take
 from vr4pv.geometry.frames import direction
-from vr4pv.simulation.climate import Climate
+from vr4pv.simulation.site.climate import Climate
 from vr4pv.sky.horizon import HorizonMask
 
 Shading = Literal["parts", "sam"]

@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from vr4pv.errors import InputError
-from vr4pv.studies.parcel import Parcel, check_version, do
+from vr4pv.studies.cluster.parcel import Parcel, check_version, do
 from vr4pv.studies.workers import Job
 
 T = TypeVar("T")

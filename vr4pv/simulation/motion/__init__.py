@@ -1,0 +1,1 @@
+"""How the scene's objects move."""

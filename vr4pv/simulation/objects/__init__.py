@@ -1,0 +1,1 @@
+"""The scene's objects: their shapes, surfaces and cells."""

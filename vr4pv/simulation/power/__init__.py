@@ -1,0 +1,1 @@
+"""From the light on each cell to the power that is delivered."""

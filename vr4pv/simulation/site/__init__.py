@@ -1,0 +1,1 @@
+"""The place and the period: weather, steps, sun, sky and horizon."""

@@ -1,0 +1,1 @@
+"""Where the light falls on whole surfaces."""

@@ -1,0 +1,1 @@
+"""What a plane gets at a place."""

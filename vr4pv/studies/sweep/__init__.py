@@ -1,0 +1,1 @@
+"""What if a key had other values?"""
