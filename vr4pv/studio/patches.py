@@ -30,6 +30,6 @@ class Patches:
             tiling = triangulate(outline)
             apart = (tiling[:, [1, 2, 0]] - tiling[:, [2, 0, 1]]) % len(outline)
             on_outline = (apart == 1) | (apart == len(outline) - 1)
-            count = np.count_nonzero(cells.shape == shape)
+            count = int(np.count_nonzero(cells.shape == shape))
             rim[cells.shape[owner] == shape] = np.tile(on_outline, (count, 1))
         return cls(triangles, owner, carrier[owner], rim)

@@ -210,6 +210,7 @@ class Scenery:
 def sky_keys(site: Site, location: Location | None = None) -> dict[str, Any]:
     """The `[site]` keys that a scene with no weather lacks for a clear sky."""
     given = site.model_dump(include=set(DEFAULT_SITE), exclude_none=True)
+    place: dict[str, Any]
     place = {"latitude": location.latitude, "longitude": location.longitude} if location else {}
     place = {key: round(value, 5) for key, value in place.items()} | given
     if "longitude" in place:

@@ -21,7 +21,7 @@ def open_window(**settings: Any) -> Any:
     config = pyglet.gl.Config(  # type: ignore[abstract]
         major_version=3, minor_version=3, forward_compatible=True, double_buffer=True
     )
-    return pyglet.window.Window(config=config, **settings)  # type: ignore[abstract]
+    return pyglet.window.Window(config=config, **settings)
 
 
 def missing() -> str | None:

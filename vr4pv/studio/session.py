@@ -23,6 +23,8 @@ from vr4pv.studio.paint import Paint
 from vr4pv.studio.scenery import Scenery
 from vr4pv.studio.viewpoint import Viewpoint
 
+Answers = dict[str, Callable[[], object] | None]
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -35,7 +37,7 @@ class Notice:
 class Question:
     title: str
     text: str
-    answers: dict[str, Callable[[], object] | None]
+    answers: Answers
     """The first is the usual one."""
 
 
@@ -53,6 +55,9 @@ class Browsing:
 
 
 class Session:
+    string: int | None
+    """The chosen one."""
+
     def __init__(self) -> None:
         self.editor = Editor()
         self.brush = Brush()
@@ -193,9 +198,13 @@ class Session:
         if not self.editor.unsaved:
             action()
             return
-        answers = {"Save": partial(self.save, then=action), "Discard": discard, "Cancel": None}
+        answers: Answers = {
+            "Save": partial(self.save, then=action),
+            "Discard": discard,
+            "Cancel": None,
+        }
         text = f"{self.editor.path.name} has changes that are not saved."
-        self.question = Question("Save your changes?", text, answers)  # type: ignore[arg-type]
+        self.question = Question("Save your changes?", text, answers)
 
     def take(self, path: Path, sort: str) -> None:
         """A file of a sort that `sort_of` names."""
@@ -232,7 +241,7 @@ class Session:
         self.frame_all()
         self.numbers.run = self.numbers.shown = None
         self.inquiries.forget()
-        self.string: int | None = 0 if scenery.scene.strings else None
+        self.string = 0 if scenery.scene.strings else None
         self.object = max(self.viewpoint.subject.object, 0)
         self.group, self.hovered = 0, None
         self.tool = "place" if scenery.shapes and not scenery.scene.cells else "select"

@@ -13,6 +13,7 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.placement.footprint import FITS
 from vr4pv.geometry.placement.seats import Seats
 from vr4pv.studio.editing import cells, seating, setting, wiring
+from vr4pv.studio.editing.editor import Change
 from vr4pv.studio.guides import over_cells, string_color
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.picking import centers, surface_at, unhidden
@@ -99,7 +100,7 @@ def _drag_cells(hand: Hand, start: Pointer, cell: int) -> Drag:
             last, shifts = now.pixel, seating.dragged(scenery, chosen, first, hit)
             if not any(moved.misfit.any() for moved in shifts):
                 moved_to = cells.shift(document, scenery, shifts)
-                editor.edit("move cells", lambda *_, done=moved_to: done, gesture)  # type: ignore[misc]
+                editor.edit("move cells", lambda *_, done=moved_to: done, gesture)
         for moved in shifts:
             if cause := seating.why_not(moved.misfit):
                 _ghosts(now, moved.pieces, moved.misfit, carrier)
@@ -141,10 +142,10 @@ def _place(pointer: Pointer) -> None:
         session.editor.edit("place a cell", put)
 
 
-def _on_surface(label: str, edit: Callable[..., object], pointer: Pointer) -> None:
+def _on_surface(label: str, edit: Callable[..., Change], pointer: Pointer) -> None:
     if pointer.hit:
         session = pointer.session
-        session.editor.edit(label, partial(edit, hit=pointer.hit, brush=replace(session.brush)))  # type: ignore[arg-type]
+        session.editor.edit(label, partial(edit, hit=pointer.hit, brush=replace(session.brush)))
 
 
 def _name_part(pointer: Pointer) -> str | None:
@@ -256,7 +257,7 @@ def _drag_object(hand: Hand, start: Pointer) -> Drag:
             by[:2] = (point - held)[:2]
         document = move(session.object, by, float(degrees))
         if not editor.busy and document.tables != editor.document.tables:
-            editor.edit("move an object", lambda *_, done=document: done, gesture, False)  # type: ignore[misc]
+            editor.edit("move an object", lambda *_, done=document: done, gesture, False)
         yield
 
 

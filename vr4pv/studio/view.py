@@ -101,8 +101,8 @@ def pane(
     """A fixed part of the window, with no background of its own."""
     flags = imgui.WindowFlags_
     fixed = flags.no_decoration | flags.no_move | flags.no_background | flags.no_scroll_with_mouse
-    imgui.set_next_window_pos(tuple(corner))
-    imgui.set_next_window_size(tuple(size))
+    imgui.set_next_window_pos((corner[0], corner[1]))
+    imgui.set_next_window_size((size[0], size[1]))
     imgui.push_style_var(imgui.StyleVar_.window_padding, padding)
     imgui.begin(name, None, fixed | flags.no_bring_to_front_on_focus)
     imgui.pop_style_var()

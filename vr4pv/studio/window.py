@@ -71,8 +71,8 @@ class Window:
         session, events, now = self.session, self.events, time.monotonic()
         with session.guarded():
             session.update()
-        state = (session.scenery, session.numbers.run, session.numbers.shown, session.notice)
-        state += (session.working, session.question)  # type: ignore[assignment]
+        numbers = (session.numbers.run, session.numbers.shown)
+        state = (session.scenery, *numbers, session.notice, session.working, session.question)
         if state != self._state:
             self._state, events.due = state, max(events.due, 1)
         lively = events.due > 0 or session.clock.playing or events.repeating
@@ -96,9 +96,9 @@ class Window:
         self._view.gui.begin((width, height), self._scale, elapsed)
         self._layout.show(session, width, height, max(self._scale, 2.0) if fine else 1.0)
         screen = self.context.screen
-        screen.viewport = (0, 0, *pixels)
+        screen.viewport = whole = (0, 0, pixels[0], pixels[1])
         screen.use()
-        screen.scissor = (0, 0, *pixels)
+        screen.scissor = whole
         screen.clear(*theme.vector(theme.PANEL))
         self._view.gui.finish(screen)
         self.native.flip()

@@ -112,3 +112,9 @@ class Canvas:
 def transformed(matrices: Array, corners: Array) -> Array:
     """Homogeneous `[box, corner, 4]` from `[4, 4]` and points `[box, corner, 3]`."""
     return corners @ matrices[:, :3].T + matrices[:, 3]
+
+
+def blend_over(context: moderngl.Context) -> None:
+    """Mix colours by their alpha, and leave the target's own alpha as it is."""
+    factors = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE)
+    context.blend_func = factors  # type: ignore[assignment]  # the stubs know only the pair

@@ -6,7 +6,7 @@ import moderngl
 import numpy as np
 from imgui_bundle import imgui, implot
 
-from vr4pv.studio.drawing.device import Device
+from vr4pv.studio.drawing.device import Device, blend_over
 from vr4pv.studio.overlays import theme
 
 _VERTEX = np.dtype([("position", "f4", 2), ("uv", "f4", 2), ("color", "u1", 4)])
@@ -40,7 +40,7 @@ class Gui:
         """Start a frame of `size` points, each `scale` pixels wide, `seconds` after the last."""
         io = imgui.get_io()
         io.display_size, io.display_framebuffer_scale = (
-            imgui.ImVec2(size),
+            imgui.ImVec2(*size),
             imgui.ImVec2(scale, scale),
         )
         io.delta_time = max(seconds, 1e-4)
@@ -53,7 +53,7 @@ class Gui:
         (width, height), scale = io.display_size, io.display_framebuffer_scale.x
         target.use()
         self._gl.enable_only(moderngl.BLEND)
-        self._gl.blend_func = (*moderngl.DEFAULT_BLENDING, moderngl.ZERO, moderngl.ONE)
+        blend_over(self._gl)
         self._program.set(size=(width, height))
         for commands in imgui.get_draw_data().cmd_lists:
             _fill(self._vertices, commands.vtx_buffer, imgui.VERTEX_SIZE)
@@ -61,10 +61,11 @@ class Gui:
             for command in commands.cmd_buffer:
                 left, top, right, bottom = command.clip_rect
                 box = (left, height - bottom, right - left, bottom - top)
-                target.scissor = tuple(max(round(scale * side), 0) for side in box)  # type: ignore[assignment]
+                x, y, wide, high = (max(round(scale * side), 0) for side in box)
+                target.scissor = x, y, wide, high
                 self._textures[command.tex_ref.get_tex_id()].use(0)
                 self._array.render(vertices=command.elem_count, first=command.idx_offset)
-        target.scissor = None
+        target.scissor = None  # type: ignore[assignment]  # the stubs lack this documented reset
 
     def close(self) -> None:
         implot.destroy_context(self._contexts[1])
@@ -86,7 +87,9 @@ class Gui:
                 atlas.status = imgui.ImTextureStatus.destroyed
 
 
-def _fill(buffer: moderngl.Buffer, items: imgui.ImVector_ImDrawVert, size: int) -> None:
+def _fill(
+    buffer: moderngl.Buffer, items: imgui.ImVector_ImDrawVert | imgui.ImVector_uint, size: int
+) -> None:
     if length := items.size() * size:
         buffer.orphan(length)
         buffer.write(ctypes.string_at(items.data_address(), length))

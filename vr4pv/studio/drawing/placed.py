@@ -29,6 +29,6 @@ class Placed:
         """Those that may be in view, each with its `world_from_local`."""
         clip = transformed(clip_from_world, self.corners)
         sides, depth = clip[..., :2], clip[..., 3:]
-        outside = ((sides > depth).all(axis=1) | (sides < -depth).all(axis=1)).any(axis=1)
+        outside = np.any((sides > depth).all(axis=1) | (sides < -depth).all(axis=1), axis=1)
         for index in np.flatnonzero(~outside):
             yield self.batches[index], self.world_from_local[index]

@@ -16,7 +16,7 @@ from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly
 from vr4pv.studio.camera import Sight, translation
 from vr4pv.studio.drawing import backdrop
 from vr4pv.studio.drawing.daylight import daylight
-from vr4pv.studio.drawing.device import Canvas, Device, Program
+from vr4pv.studio.drawing.device import Canvas, Device, Program, blend_over
 from vr4pv.studio.drawing.placed import Placed
 from vr4pv.studio.drawing.shadow import SAMPLERS, ShadowMap, across, sun_axes
 from vr4pv.studio.guides import Line, segments
@@ -100,7 +100,7 @@ class Renderer:
         backdrop.draw_sky(device, sight, scenery.horizon, **uniforms)
 
         context.enable(moderngl.BLEND)
-        context.blend_func = (*moderngl.DEFAULT_BLENDING, moderngl.ZERO, moderngl.ONE)
+        blend_over(context)
         self.canvas.framebuffer.depth_mask = False
         context.polygon_offset = 0.0, -64.0
         program = device.program("line", "line")

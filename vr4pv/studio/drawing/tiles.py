@@ -63,6 +63,6 @@ def _runs(corners: Array, size: float) -> Iterator[slice]:
     while start < len(corners):
         low = np.minimum.accumulate(corners[start:].min(axis=1))
         high = np.maximum.accumulate(corners[start:].max(axis=1))
-        stop = start + np.count_nonzero((high - low).max(axis=1) <= _MOST_SPREAD * size)
+        stop = start + int(np.count_nonzero((high - low).max(axis=1) <= _MOST_SPREAD * size))
         yield slice(start, stop)
         start = stop

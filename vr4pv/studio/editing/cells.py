@@ -114,7 +114,7 @@ def _with_group(
     )
     # Cells are cooled as those already on the object are.
     others = [table for table in document.get(("cells",), []) if table.get("on") == on]
-    table = {"name": name, "on": on, brush.key: brush.name}
+    table: dict[str, object] = {"name": name, "on": on, brush.key: brush.name}
     table["mounting"] = others[-1].get("mounting") if others else None
     return document.append(("cells",), table | placing)
 

@@ -55,6 +55,12 @@ class Editor:
     Call `poll` often. What fails is left in `error`, and changes nothing.
     """
 
+    path: Path
+    recovered: tuple[Document, datetime] | None
+    """Work on this file that was neither saved nor given up."""
+    _history: list[_Version]
+    _at: int
+
     def __init__(self) -> None:
         self._memo = Memo(keep=2)
         self._job: Job[tuple[Change, Scenery]] | None = None
@@ -190,10 +196,7 @@ class Editor:
         self._stamp = _stamp(self.path) if self.on_disk else None
         self.opened += 1
         found = Recovery(self.path).found()
-        self.recovered: tuple[Document, datetime] | None = None
-        """Work on this file that was neither saved nor given up."""
-        if found and found[0].tables != document.tables:
-            self.recovered = found
+        self.recovered = found if found and found[0].tables != document.tables else None
 
     def _build(
         self, label: str, edit: Edit, adopt: Callable[[_Version], None], strict: bool

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -97,7 +98,7 @@ def one_at(scenery: Scenery, hit: Hit, brush: Brush, outline: Array, magnetic: b
     return snap(index, rules, hit.point + _NUDGE * hit.normal, brush.spin)[0]
 
 
-def grid_keys(hit: Hit, brush: Brush) -> dict[str, object]:
+def grid_keys(hit: Hit, brush: Brush) -> dict[str, Any]:
     """A group's `grid` around a point."""
     keys = {
         "center": np.round(hit.point + 5 * _NUDGE * hit.normal, 4) + 0.0,
@@ -114,11 +115,11 @@ def grid_at(scenery: Scenery, hit: Hit, brush: Brush, outline: Array) -> Seats:
         Rules(outline, brush.gap, taken=_taken(scenery, hit.object)),
         grid_keys(hit, brush),
     )
-    index, ray = index_of(scenery.shapes[hit.object].mesh), (keys["center"], keys["direction"])
-    return lay_grid(index, rules, *ray, brush.rows, brush.columns, brush.spin)  # type: ignore[arg-type]
+    index, center = index_of(scenery.shapes[hit.object].mesh), keys["center"]
+    return lay_grid(index, rules, center, keys["direction"], brush.rows, brush.columns, brush.spin)
 
 
-def fill_keys(scenery: Scenery, hit: Hit, brush: Brush) -> dict[str, object]:
+def fill_keys(scenery: Scenery, hit: Hit, brush: Brush) -> dict[str, Any]:
     """A group's `fill` of the part at a point: from above, unless the part is steep there."""
     mesh = scenery.shapes[hit.object].mesh
     keys = {

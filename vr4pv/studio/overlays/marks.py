@@ -77,10 +77,10 @@ def sun_marks(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, dome: Do
             pen.dot(place, 2.8 if hour % 3 else 9.0, theme.SUN)
             if not hour % 3:
                 pen.text(place, str(hour), theme.DESK, theme.TINY, (0.5, 0.5), True)
-    if moment.elevation > -0.6 and pen.holds(place := sight.pixels(dome.at(moment.sun))):
+    if moment.elevation > -0.6 and pen.holds(sun := sight.pixels(dome.at(moment.sun))):
         for radius, alpha in ((22, 40), (16, 80), (11.5, 255)):
-            pen.dot(place, radius, (*theme.SUN, alpha))
-        pen.dot(place, 9, (255, 240, 185))
+            pen.dot(sun, radius, (*theme.SUN, alpha))
+        pen.dot(sun, 9, (255, 240, 185))
 
 
 def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, index: int) -> None:

@@ -47,12 +47,12 @@ class Pen:
         self.list.add_rect_filled(self.at(corner), self.at(far), packed(color), rounding)
 
     def line(self, points: Sequence[Place] | Array, color: Color, width: float = 1.0) -> None:
-        if np.isfinite(points).all():
+        if np.isfinite(np.asarray(points)).all():
             self.list.add_polyline([self.at(point) for point in points], packed(color), width, 0)
 
     def polygon(self, points: Sequence[Place] | Array, color: Color) -> None:
         """A convex one."""
-        if np.isfinite(points).all():
+        if np.isfinite(np.asarray(points)).all():
             self.list.add_convex_poly_filled([self.at(point) for point in points], packed(color))
 
     def dot(self, place: Place, radius: float, color: Color) -> None:

@@ -1,6 +1,7 @@
 """The strip of tiles: each cell face-on and numbered, with the shape of its shadow."""
 
 import numpy as np
+from imgui_bundle import imgui
 
 from vr4pv.arrays import Indices
 from vr4pv.geometry.mesh import Pixels
@@ -40,6 +41,6 @@ class Strip:
             size = theme.TINY if text_width(number, 12.0) < PITCH else 10.0
             pen.text((x + SIDE / 2, SIDE + 9), number, theme.SOFT, size, (0.5, 0))
             if not plain:
-                chosen = theme.packed(tuple(255 * channel for channel in CHOSEN))
+                chosen = imgui.color_convert_float4_to_u32(imgui.ImVec4(*CHOSEN, 1.0))
                 corners = pen.at((x - 1, -1)), pen.at((x + SIDE + 1, SIDE + 1))
                 pen.list.add_rect(*corners, chosen, 2.0, 2.0)

@@ -25,7 +25,7 @@ TINY, SMALL, BODY, LARGE, HUGE = 13.0, 14.0, 16.0, 19.0, 28.0
 
 _FONTS = ("Roboto/Roboto-Regular.ttf", "Roboto/Roboto-Bold.ttf")
 _ICONS = "Font_Awesome_6_Free-Solid-900.otf"
-_COLORS = {
+_COLORS: dict[Color, str] = {
     TEXT: "text input_text_cursor",
     SOFT: "text_disabled",
     PANEL: "window_bg title_bg title_bg_active",
@@ -39,7 +39,7 @@ _COLORS = {
     (8, 12, 18, 150): "modal_window_dim_bg",
     CLEAR: "child_bg scrollbar_bg nav_cursor",
 }
-_PLOT_COLORS = {
+_PLOT_COLORS: dict[Color, str] = {
     CLEAR: "frame_bg plot_bg plot_border axis_tick axis_bg_hovered axis_bg_active legend_border",
     (255, 255, 255, 18): "axis_grid",
     SOFT: "axis_text legend_text",

@@ -12,7 +12,7 @@ from imgui_bundle import imgui
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.panels import widgets
 from vr4pv.studio.panels.widgets import button
-from vr4pv.studio.session import Browsing, Question, Session
+from vr4pv.studio.session import Answers, Browsing, Question, Session
 
 _HELP = {
     "Turn the view": "Drag; or drag with the right button",
@@ -158,7 +158,7 @@ def _choose(session: Session, browsing: Browsing) -> None:
     session.browsing = None
     if browsing.saving and path.exists():
         text = f"{path.name} exists." + " Results in it will be replaced." * path.is_dir()
-        answers = {"Replace": partial(browsing.then, path), "Cancel": None}
-        session.question = Question("Replace it?", text, answers)  # type: ignore[arg-type]
+        answers: Answers = {"Replace": partial(browsing.then, path), "Cancel": None}
+        session.question = Question("Replace it?", text, answers)
     else:
         browsing.then(path)

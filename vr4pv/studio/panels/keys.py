@@ -18,6 +18,7 @@ def key(session: Session, keys: Keys, label: str, unset: str = "") -> None:
     field = type(table).model_fields[str(keys[-1])]
     value, options = getattr(table, str(keys[-1])), _options(field.annotation)
     name = widgets.labelled(label, _help(field.description))
+    chosen: object
     if isinstance(value, bool):
         changed, chosen = imgui.checkbox(name, value)
     elif options and not isinstance(field.default, float):
@@ -77,7 +78,7 @@ def _help(description: str | None) -> str:
     return (description or "").replace("`", "")
 
 
-def _options(annotation: Any) -> list[str]:
+def _options(annotation: Any) -> list[str | None]:
     if typing.get_origin(annotation) is Literal:
         return list(typing.get_args(annotation))
     if typing.get_origin(annotation) in (typing.Union, types.UnionType):

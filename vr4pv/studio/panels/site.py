@@ -75,7 +75,7 @@ def _weather(session: Session) -> None:
     if chosen == _FILE:
         session.browse("Choose a weather file", partial(session.take, sort="weather"))
     elif chosen != now:
-        editor.edit("choose the weather", edits[chosen], strict=False)  # type: ignore[arg-type]
+        editor.edit("choose the weather", edits[chosen], strict=False)
     if weather.clear_sky:
         widgets.note("A clear sky flatters: choose real weather before you trust a year's yield.")
         keys.key(session, ("weather", "temp_air"), "Air [°C]", "20")

@@ -71,7 +71,7 @@ def _layout(session: Session, typed: dict[str, Any]) -> None:
     on = _one_of(typed, "On", sorted(names, key=lambda name: name != names[session.object]))
     tasks = ("replace its cells", "add to its cells", "rewire its cells")
     task = _one_of(typed, "Task", tasks)
-    options = {"on": on, "keep": task == tasks[1], "rewire": task == tasks[2]}
+    options: dict[str, Any] = {"on": on, "keep": task == tasks[1], "rewire": task == tasks[2]}
     if task != tasks[2]:
         if chosen := type_choice(session, "Type", brush.name):
             brush.key, brush.name = chosen

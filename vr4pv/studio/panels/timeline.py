@@ -54,8 +54,8 @@ class Tiles:
         pen.text((0, -1), ", ".join(dict.fromkeys(names)), bold=True)
         pen.list.pop_clip_rect()
         pen.text((0, 15), f"{room} of {count:,}", theme.SOFT, theme.TINY)
-        for slot in np.flatnonzero(np.diff(scenery.group_of[cells])) + 1:
-            x = slot * strip.PITCH - 3
+        for start in np.flatnonzero(np.diff(scenery.group_of[cells])) + 1:
+            x = int(start) * strip.PITCH - 3
             tiles.line([(x, -4), (x, strip.HEIGHT)], theme.SUN)
         if hovered:
             slot = int((io.mouse_pos.x - tiles.origin[0]) // strip.PITCH)

@@ -1,5 +1,7 @@
 """The Wiring panel, and the chosen string's I–V curve."""
 
+from functools import partial
+
 import numpy as np
 from imgui_bundle import imgui, implot
 
@@ -33,7 +35,7 @@ def show(session: Session) -> None:
             theme.SUN,
         )
         if button("Wire them as one string", "In the order of their numbers", widgets.share(1)):
-            editor.edit("wire a string", lambda *now: wiring.wire(*now, loose))  # type: ignore[call-arg]
+            editor.edit("wire a string", partial(wiring.wire, cells=loose))
     if session.string is not None and session.string < len(strings):
         imgui.push_id(f"string{session.string}")
         _string(session, session.string)
@@ -86,7 +88,8 @@ def curve(session: Session) -> None:
         return
     voltage, current = day.curve(name, seconds)
     power = voltage * current
-    with plots.plot("curve", tuple(imgui.get_content_region_avail())) as shown:  # type: ignore[arg-type]
+    room = imgui.get_content_region_avail()
+    with plots.plot("curve", (room.x, room.y)) as shown:
         if not shown:
             return
         most_volts, most_amperes = day.curve_limits(name)
