@@ -29,11 +29,20 @@ def kernel_with(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 kernel = kernel_with()
 """Compiles a function that Python calls. It is cached on disk, and threads can share the work."""
 
-helper = njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_INNER: dict[str, Any] = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+helper: Any = njit(**{**_INNER, "_nrt": False})
 """Compiles a part of a kernel that makes no array, and that only other kernels may call.
 
 With no reference counting and no way in from Python it compiles and runs much sooner.
 """
+
+helper_with_arrays: Any = njit(**_INNER)
+"""The same for a part that makes arrays."""
 
 
 def _drop_if_stale(function: Callable[..., Any], folder: Path) -> None:

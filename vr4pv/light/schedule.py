@@ -90,7 +90,7 @@ class Schedule:
         if self._grain < _COARSEST:
             self._list(keys, self._drift.states(poses))
         if self.brightest is None or sky.ghi.max() > self.brightest.ghi[0]:
-            self.brightest = take(sky, sky.ghi.argmax()[None])
+            self.brightest = take(sky, sky.ghi.argmax(axis=0, keepdims=True))
 
     def _list(self, keys: Array, states: Array) -> None:
         """Keep the first pose in each box of a grid, which grows coarser if there are too many."""

@@ -118,7 +118,7 @@ def _meet(view: View, prism: Triple, boxes: Array, node: int, met: Indices) -> N
 @helper
 def _aligned(
     frame: Array, ray: Triple, points: Array, xs: Array, ys: Array
-) -> tuple[Triple, Triple, float, float]:
+) -> tuple[Triple, Triple, np.floating, np.floating]:
     """Axes in the cell's plane towards the sun and across it, and the points' reach along each.
 
     The points go into `xs` and `ys` in those axes, which keep the prism tight at a low sun.

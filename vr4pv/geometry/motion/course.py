@@ -34,7 +34,7 @@ def track_path(
     travel = np.column_stack([running_total(level), rise])
 
     heading = np.full(len(legs), attitude[0])
-    pitch = np.zeros(len(legs))
+    pitch: Array = np.zeros(len(legs))
     if moves.any():
         reach = min(fixes.cruise / 2.0, 5.0) + 3.0 * noise
         heading, pitch = _course(along, travel, moves, reach)

@@ -16,7 +16,7 @@ def trial_steps(links: Sequence[Link]) -> tuple[Array, Array]:
     if not any(link.moves for link in links):
         return np.zeros(1), np.array([[0.0, 0.0, 1.0]])
     share = np.arange(_TRIALS) / _TRIALS
-    times = [share]
+    times: list[Array] = [share]
     for link in links:
         times += [share * cycle.period for cycle in link.cycles]
         for timeline in link.timelines:

@@ -84,7 +84,8 @@ class Filling:
         # Hidden and doubled faces count here, so only a gross excess is refused unseen.
         room = sum(min(self._index.area[p.patch.faces].sum(), p.size.prod()) for p in plots)
         self._refuse_above(4 * MOST_SEATS, room / self._pitch.prod())
-        frames, numbers = [np.empty((0, 3, 3))], [np.empty((3, 0), dtype=int)]
+        frames: list[Array] = [np.empty((0, 3, 3))]
+        numbers = [np.empty((3, 0), dtype=int)]
         for plot in plots:
             shift = self._best_offset(plot) if offset is None else np.array(offset) % 1.0
             nodes, columns = self._walk(plot, shift, float(self._rules.gap))

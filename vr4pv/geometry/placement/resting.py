@@ -7,7 +7,6 @@ surface that it is put on.
 import math
 
 import numpy as np
-from numba import njit
 
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.index import CREASE
@@ -23,7 +22,7 @@ from vr4pv.geometry.placement.footprint import (
 )
 from vr4pv.geometry.tree import Tree, gather
 from vr4pv.geometry.triples import Triple, along, corner, cross, dot, minus, put, row, three
-from vr4pv.kernels import helper, kernel
+from vr4pv.kernels import helper, helper_with_arrays, kernel
 
 _WALL = 0.5  # A face at more than 60° to the cell carries nothing: it can only be in the way.
 _STRIDE = 12  # Between the checks along an open edge, in cracks: an eighth of the cell.
@@ -89,7 +88,7 @@ def _uppermost(local: Array, table: Array, x: float, y: float, ceiling: float) -
     return best
 
 
-@njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@helper_with_arrays
 def _project(
     tree: Tree,
     normals: Array,

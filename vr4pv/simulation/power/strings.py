@@ -54,7 +54,7 @@ class Harness:
 
     def cells_of(self, table: String, ranges: Sequence[str]) -> Indices:
         """The cells of ranges such as "deck.0-11", in the order given."""
-        found = [np.zeros(0, np.int64)]
+        found: list[Indices] = [np.zeros(0, np.int64)]
         for text in ranges:
             match = None if text in self._names else _RANGE.fullmatch(text.strip())
             name = match[1] if match else text
@@ -78,7 +78,9 @@ class Harness:
                     else "Place its cells where they fit",
                 )
             way = 1 if last >= first else -1
-            found.append(start + np.arange(first, last + way, way) if match else range(start, end))
+            found.append(
+                start + np.arange(first, last + way, way) if match else np.arange(start, end)
+            )
         return np.concatenate(found)
 
     def _claim(self, index: int, table: String) -> Indices:
