@@ -5,6 +5,7 @@ import trimesh
 
 from vr4pv import InputError, Scene, load_scene, simulate
 from vr4pv.resources import shipped
+from vr4pv.studies.map import moments
 from vr4pv.studies.map.study import MapOptions, map_surfaces
 
 YEAR = {"weather": {"sample": "greensboro"}}
@@ -29,7 +30,9 @@ def against_sensors(scene, count, **options):
         for row in some.itertuples()
     ]
     cells = {"name": "sensors", "on": some["object"].iloc[0], "type": "sensor", "poses": poses}
-    tables = scene.model_dump(exclude_unset=True, include={"weather", "site", "period", "objects"})
+    tables = scene.model_dump(
+        exclude_unset=True, exclude={"cells", "strings", "mppt", "cell_types"}
+    )
     sensors = simulate(Scene(cells=[cells], cell_types={"sensor": SENSOR}, **tables)).cells
     key = "irradiation_kwh_m2"
     return some[key].to_numpy(), sensors[key].to_numpy(), found.summary["best_kwh_m2"]
@@ -48,10 +51,8 @@ def test_every_sample_of_a_shaded_shed_is_within_2_percent_of_a_sensor_cell():
 def test_a_roof_beside_a_tree_that_sheds_its_leaves_is_within_2_percent_of_sensor_cells():
     scene = load_scene(shipped("scenes") / "house.toml")
     ours, sensors, best = against_sensors(scene, 60, parts=["roof", "terrace"], resolution=1.0)
-    useful = sensors > 0.25 * best
-    assert useful.sum() > 30
-    np.testing.assert_allclose(ours[useful], sensors[useful], rtol=0.02)
-    np.testing.assert_allclose(ours, sensors, atol=0.02 * best)
+    assert (sensors < 0.25 * best).any()
+    np.testing.assert_allclose(ours, sensors, rtol=0.02)
 
 
 def test_a_turning_shed_is_within_2_percent_of_sensor_cells_that_turn_with_it(tmp_path):
@@ -60,6 +61,30 @@ def test_a_turning_shed_is_within_2_percent_of_sensor_cells_that_turn_with_it(tm
     scene = Scene(objects=[SHED | {"motion": {"keyframes": path}}], **DAY)
     ours, sensors, _ = against_sensors(scene, 12, resolution=1.0)
     np.testing.assert_allclose(ours, sensors, rtol=0.02)
+
+
+def test_a_shed_that_spins_is_within_2_percent_of_sensor_cells_from_some_of_its_moments(
+    monkeypatch,
+):
+    monkeypatch.setattr(moments, "_DRAWS", 4000)
+    spinning = SHED | {"motion": {"hinge": {"axis": [0, 0, 1], "rpm": 3}}}
+    scene = Scene(objects=[spinning], **QUICK | {"period": DAY["period"] | {"step": "1min"}})
+    ours, sensors, _ = against_sensors(scene, 5, resolution=5.0)
+    np.testing.assert_allclose(ours, sensors, rtol=0.02)
+
+
+def test_heavy_moments_are_all_lit_and_a_few_slight_ones_stand_for_the_rest():
+    weight = np.r_[np.full(50, 600.0), np.linspace(0, 1, 2000), np.full(50, 600.0)]
+    rows, scale = moments.drawn(weight, 1000)
+    assert len(rows) < 120
+    assert scale[weight[rows] == 600].tolist() == [1] * 100
+    assert weight[rows] @ scale == pytest.approx(100 * 600 + 1000)
+
+
+def test_an_object_that_a_large_one_leaves_few_samples_is_named():
+    hall = {"name": "hall", "box": [90, 90, 9], "position": [0, 99, 0]}
+    warnings = mapped(SHED, hall, resolution=None).summary["warnings"]
+    assert ["--on 'shed'" in text for text in warnings if "few samples" in text] == [True]
 
 
 def test_a_lone_box_gets_what_pvlib_gives_each_side():
@@ -133,9 +158,10 @@ def test_the_scenes_own_cells_do_not_cover_the_map():
     assert covered.equals(bare)
 
 
-def test_a_night_gives_zeros():
+@pytest.mark.parametrize("more", [{}, {"motion": {"waves": {"roll": 5}}}])
+def test_a_night_gives_zeros(more):
     night = QUICK | {"period": {"start": "2021-07-01T00:00", "end": "2021-07-01T03:00"}}
-    found = mapped(SHED, setting=night)
+    found = mapped(SHED | more, setting=night)
     assert not found.samples[["irradiation_kwh_m2", "shading_loss"]].to_numpy().any()
     assert found.summary["area_above_m2"] == 0
 

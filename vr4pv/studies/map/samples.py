@@ -21,6 +21,8 @@ from vr4pv.simulation.objects.world import bodies
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.studies.map.sides import Surroundings
 
+_FEW_TILES = 100
+"""So few do not show where the light falls on an object."""
 _USUAL_TILES = 12_000
 _MOST_TILES = 2_000_000
 
@@ -121,6 +123,9 @@ def take_samples(
         tables.append(pd.DataFrame(columns | {"area_m2": np.bincount(sample, tiling.area[piece])}))
         skins.append(_skin(index, tiling, sides, count + sample))
         count += len(best)
+        if resolution is None and len(chosen) > 1 and len(best) < _FEW_TILES:
+            name = shapes[index].name
+            notes.append(f"'{name}' gets few samples ({len(best)}): --on '{name}' maps it finely.")
     carrier = np.repeat([skin[1][0] for skin in skins], [len(group) for group in groups])
     world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
     triangles, owner, sample, backed = map(np.concatenate, zip(*skins, strict=True))

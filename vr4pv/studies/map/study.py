@@ -16,11 +16,12 @@ from vr4pv.light.irradiance import Irradiance
 from vr4pv.light.options import Covers, LightOptions
 from vr4pv.output.map_files import Skin
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.exposure import Illumination
+from vr4pv.simulation.exposure import Illumination, expose
 from vr4pv.simulation.memo import Memo
 from vr4pv.simulation.objects.world import Receivers
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress
+from vr4pv.studies.map.moments import moments
 from vr4pv.studies.map.samples import choose_faces, take_samples
 from vr4pv.studies.workers import Job, Workers, work_through
 
@@ -37,8 +38,12 @@ _FACES_A_SAMPLE = 20
 """Each batch sorts the scene's faces anew, so those of a large scene are larger."""
 _SUN_SPACING = 2.0
 """Where nothing moves, suns this near [°] count as one."""
-_STILL_EFFORT, _MOVING_EFFORT = 1.5, 3.0
-"""A run's cells average their noise away; a map shows each sample's."""
+_STILL_EFFORT, _MOVING_EFFORT = 1.0, 3.0
+"""A map shows each sample's noise, and only where nothing moves is there a second look."""
+_REFLECTED, _DARK = 0.33, 0.15
+"""A sample is dim if more of its light is reflected, or if it keeps less of its unshaded light."""
+_DIM_PER_EFFORT, _DIM_EFFORT = 250, (1.0, 4.0)
+"""Dim samples are noisy, so they are lit again by themselves; more of them, with more rays."""
 _GOOD = 0.8
 """The default threshold, as a share of the best sample."""
 
@@ -111,32 +116,53 @@ def map_surfaces(
 
 def irradiate(sensors: Receivers, simulation: Simulation, progress: Progress) -> Array:
     """`[column, sensor]` [Wh/m²] over the period."""
+    if simulation.rig.moving:
+        return _moving_sums(sensors, simulation, progress)
+    sums = _still_sums(sensors, simulation, _STILL_EFFORT, lambda share: progress(share / 2))
+    whole, _, _, reflected, unshaded = sums
+    dim = np.flatnonzero((reflected > _REFLECTED * whole) | (whole < _DARK * unshaded))
+    if len(dim):
+        again = Receivers(take(sensors.cells, dim), sensors.carrier[dim], take(sensors.covers, dim))
+        effort = float(np.clip(len(dim) / _DIM_PER_EFFORT, *_DIM_EFFORT))
+        sums[:, dim] = _still_sums(again, simulation, effort, lambda s: progress((1 + s) / 2))
+    return sums
+
+
+def _still_sums(
+    sensors: Receivers, simulation: Simulation, effort: float, progress: Progress
+) -> Array:
     climate, sums = simulation.climate, np.zeros((len(_COLUMNS), len(sensors.cells)))
-
-    def add(light: Irradiance, hours: Array) -> None:
-        for total, name in zip(sums, _COLUMNS.values(), strict=True):
-            total += np.einsum("s,sc->c", hours, getattr(light, name))
-
-    with closing(_illuminate(sensors, simulation)) as illumination:
-        if simulation.rig.moving:
-            for exposure in simulation.exposures(illumination):
-                add(exposure.light, exposure.duration[exposure.bright] / 3600.0)
-                progress(exposure.steps.stop / len(climate.seconds))
-            return sums
+    with closing(_illuminate(sensors, simulation, effort)) as illumination:
         sky, state = climate.sky, illumination.like_month[climate.time.month]
         bright = (sky.ghi > 0) | (sky.dhi > 0) | (sky.dni > 0)
         months = np.unique(state[bright])
         for done, month in enumerate(months, 1):
             steps = bright & (state == month)
             hours, lighting = climate.duration[steps] / 3600.0, illumination.lighting(month)
-            add(lighting.irradiation(take(sky, steps), hours, _SUN_SPACING), np.ones(1))
+            sums += _summed(lighting.irradiation(take(sky, steps), hours, _SUN_SPACING), np.ones(1))
             progress(done / len(months))
     return sums
 
 
-def _illuminate(sensors: Receivers, simulation: Simulation) -> Illumination:
+def _moving_sums(sensors: Receivers, simulation: Simulation, progress: Progress) -> Array:
+    climate = moments(simulation.climate, simulation.rig)
+    sums = np.zeros((len(_COLUMNS), len(sensors.cells)))
+    if not len(climate.seconds):
+        return sums
+    with closing(_illuminate(sensors, simulation, _MOVING_EFFORT)) as illumination:
+        for exposure in expose(illumination, climate, simulation.rig):
+            sums += _summed(exposure.light, exposure.duration[exposure.bright] / 3600.0)
+            progress(exposure.steps.stop / len(climate.seconds))
+    return sums
+
+
+def _summed(light: Irradiance, hours: Array) -> Array:
+    parts = (getattr(light, name) for name in _COLUMNS.values())
+    return np.array([np.einsum("s,sc->c", hours, part) for part in parts])
+
+
+def _illuminate(sensors: Receivers, simulation: Simulation, effort: float) -> Illumination:
     physics, albedo = simulation.scene.physics, simulation.climate.sky.albedo
-    effort = _MOVING_EFFORT if simulation.rig.moving else _STILL_EFFORT
     options = LightOptions(1, physics.diffuse_shading, physics.reflections, False, effort)
     stages = (simulation.assembly, simulation.rig, sensors, simulation.horizon)
     albedos = float(albedo.min()), float(albedo.max())
