@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pvlib
@@ -57,25 +58,36 @@ def frozen(bodies, cells, body, sky, poses, **settings):
     return np.array(rows)
 
 
-def assert_follows(bodies, cells, body, poses, sky=SKY, limit=0.03, **settings):
-    moving = shine(bodies, cells, sky, poses, body=body, **settings).poa_global
-    fixed = frozen(bodies, cells, body, sky, poses, **settings)
+def roaming(bodies, cells, sky, poses, steps=30, **settings):
+    """The light at these steps, in a run of so many that roams too far for key poses."""
+    light, again = lighting(bodies, cells, sky, **settings), np.arange(steps) % len(sky.ghi)
+    run = take(poses, again)
+    run.world_from_body[:, 1:, 0, 3] += 50.0 * np.arange(steps)[:, None]
+    light.foresee(take(sky, again), run)
+    return light.shine(sky, poses)
+
+
+def assert_follows(bodies, cells, body, poses, limit=0.03, run=roaming, **settings):
+    moving = run(bodies, cells, SKY, poses, body=body, **settings).poa_global
+    fixed = frozen(bodies, cells, body, SKY, poses, **settings)
     # Under the cart a cell gets about 10 W/m²; the limit is never taken of less than 20.
     assert moving == pytest.approx(fixed, rel=limit, abs=20 * limit)
 
 
-def long_run_error(bodies, cells, body, poses, **settings):
-    """The relative error of three steps out of so many that each has the fewest paths."""
-    light, again = lighting(bodies, cells, SKY, body=body, **settings), np.arange(9000) % 3
-    light.foresee(take(SKY, again), take(poses, again))
-    return (
-        light.shine(SKY, poses).poa_global / frozen(bodies, cells, body, SKY, poses, **settings) - 1
-    )
+def swinging(frames):
+    """A run like `shine` that swings through all of these poses many times."""
+
+    def run(bodies, cells, sky, poses, **settings):
+        light, steps = lighting(bodies, cells, sky, **settings), np.arange(3000)
+        light.foresee(take(sky, steps % 3), take(frames, steps % len(frames.ground)))
+        return light.shine(sky, poses)
+
+    return run
 
 
 def test_a_pose_that_is_held_equals_the_fixed_run():
     poses = poses_of(DRIVE[[1, 1, 1]])
-    assert_follows([radiance.street()[0], CART], ON_CART, 1, poses, limit=0.005, effort=0.1)
+    assert_follows([radiance.street()[0], CART], ON_CART, 1, poses, 0.005, shine, effort=0.1)
 
 
 @pytest.mark.parametrize(
@@ -94,21 +106,28 @@ def test_fixed_cells_see_a_cart_pass(around):
     assert_follows([around, CART], cells, 0, poses_of(DRIVE))
 
 
+def test_a_few_cells_keep_their_accuracy_through_an_hour_by_the_second():
+    around = radiance.street()[0]
+    assert_follows([around, CART], ON_CART, 1, poses_of(DRIVE), run=partial(roaming, steps=3600))
+
+
 def test_cells_on_a_case_and_in_its_lid_see_each_other_as_it_opens():
     case, lid = box([-0.2, 0, 0], [0.2, 0.3, 0.05], 0.6), box([-0.2, 0, 0], [0.2, 0.3, 0.01], 0.8)
     cells = sensors([(0, 0.1, 0.05, 0, 0), (0.15, 0.25, 0.05, 0, 0), (0, 0.15, 0, 180, 0)])
     opening = pose([0, 0, 0.051], pitch=np.array([35.0, 70.0, 110.0]))
     assert_follows([case, lid], cells, np.array([0, 0, 1]), poses_of(opening))
+    swing = swinging(poses_of(pose([0, 0, 0.051], pitch=np.linspace(28.3, 121.0, 200))))
+    assert_follows([case, lid], cells, np.array([0, 0, 1]), poses_of(opening), run=swing)
 
 
 def test_no_light_reaches_a_cart_in_a_closed_garage():
     garage = box([-40, -9, 0], [40, 9, 5], 0.5)
-    assert shine([garage, CART], ON_CART, SKY, poses_of(DRIVE), body=1).poa_global.max() < 0.01
+    assert roaming([garage, CART], ON_CART, SKY, poses_of(DRIVE), body=1).poa_global.max() < 0.01
 
 
 def test_a_white_cart_among_white_walls_gets_the_open_field():
     white = [replace(b, reflectance=1 + 0 * b.reflectance) for b in (radiance.street()[0], CART)]
-    light = shine(white, ON_CART, even_sky(3, albedo=1.0), poses_of(DRIVE), body=1)
+    light = roaming(white, ON_CART, even_sky(3, albedo=1.0), poses_of(DRIVE), body=1)
     assert light.poa_global == pytest.approx(100.0, rel=0.02)
 
 
@@ -144,21 +163,27 @@ def test_the_backs_of_tracker_rows_see_their_neighbours():
 def test_a_long_run_follows_a_curved_body_from_a_few_probes(around, typical, worst):
     mesh = car_body(4000)
     bodies, cells = [around, Surfaces.of(mesh.vertices[mesh.faces], 0.3)], car_cells()
-    error = long_run_error(bodies, cells, 1, poses_of(DRIVE))
+    moving = roaming(bodies, cells, SKY, poses_of(DRIVE), 9000, body=1).poa_global
+    fixed = frozen(bodies, cells, 1, SKY, poses_of(DRIVE))
+    error = moving / fixed - 1
+    assert moving.mean(axis=1) == pytest.approx(fixed.mean(axis=1), rel=0.03)
     assert np.sqrt(np.mean(error**2)) < typical
     assert np.abs(error).max() < worst
 
 
-def test_a_long_run_of_bifacial_tracker_rows_is_right_on_average():
+def test_a_long_run_of_bifacial_tracker_rows_is_lit_as_fixed_runs():
     row = quad([-1, -8, 0], [2, 0, 0], [0, 16, 0], 0.05)
-    frames = [pose([x, 0, 1.5], roll=np.array([55.0, 8.0, -40.0])) for x in (-4, 0, 4)]
+    frames, swing = (
+        poses_of(*(pose([x, 0, 1.5], roll=roll) for x in (-4, 0, 4)))
+        for roll in (np.array([55.0, 8.0, -40.0]), np.linspace(-60, 60, 200))
+    )
     places = [(x, y, 0, 0, 0) for x in (-0.7, 0, 0.7) for y in np.linspace(-7.7, 7.7, 20)]
     cells, ones = sensors(3 * places, size=0.5), np.ones(180)
     covers = Covers(0.16 * ones, 0.0 * ones, 0.7 * ones)
     body = np.repeat([1, 2, 3], 60)
-    error = long_run_error([NOTHING, row, row, row], cells, body, poses_of(*frames), covers=covers)
-    assert abs(error.mean()) < 0.005
-    assert np.sqrt(np.mean(error**2)) < 0.04
+    assert_follows(
+        [NOTHING, row, row, row], cells, body, frames, run=swinging(swing), covers=covers
+    )
 
 
 def test_a_moving_run_does_not_depend_on_its_chunks():
@@ -178,13 +203,13 @@ def test_a_moving_run_does_not_depend_on_its_chunks():
 def test_a_cart_far_along_a_mountain_track_is_lit_as_at_the_start():
     far = DRIVE.copy()
     far[:, :3, 3] += [3e5, -8e5, 1500.0]
-    here = shine([NOTHING, CART], ON_CART, SKY, poses_of(DRIVE), body=1, effort=0.1)
-    there = shine([NOTHING, CART], ON_CART, SKY, poses_of(far, ground=1500.0), body=1, effort=0.1)
+    here = roaming([NOTHING, CART], ON_CART, SKY, poses_of(DRIVE), body=1, effort=0.1)
+    there = roaming([NOTHING, CART], ON_CART, SKY, poses_of(far, ground=1500.0), body=1, effort=0.1)
     assert there.poa_global == pytest.approx(here.poa_global, rel=0.005)
 
 
 def test_many_sensors_in_one_place_on_a_bare_mount_equal_the_open_field():
     cells = sensors([(0, 0, 1, 70, 20)] * 40)
     speck = box([900, 900, 0], [900.01, 900.01, 0.01])
-    light = shine([speck, NOTHING], cells, SKY, poses_of(DRIVE), body=1, effort=0.002)
+    light = roaming([speck, NOTHING], cells, SKY, poses_of(DRIVE), body=1, effort=0.002)
     assert light.poa_global == pytest.approx(light.open_field, rel=1e-3)

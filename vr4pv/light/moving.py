@@ -11,16 +11,18 @@ from vr4pv.geometry.frames import move, turn
 from vr4pv.geometry.poses import Poses
 from vr4pv.light.fixed import FixedView
 from vr4pv.light.keys import KeyPoses, spread_out
-from vr4pv.light.riders import Riders
+from vr4pv.light.riders import TOO_FEW_TO_BLEND, Riders
 from vr4pv.light.schedule import Drift, Schedule, named_pose
 from vr4pv.light.stage import Stage
 from vr4pv.light.view import Setting, View
 from vr4pv.sky.sky import Sky
 
-_PATHS_PER_STEP = 2048
+_PATHS_PER_STEP = 4096
 """However long the run, for up to 400 cells."""
 _PATHS_PER_RUN = 4_000_000
 """Shared out among the steps of a shorter run."""
+_PATHS_PER_LONE_CELL, _PATHS_PER_RUN_OF_FEW = 3000, 64_000_000
+"""Cells that are too few to average out each other's noise get more."""
 _UNKNOWN_RUN = 1000
 """The steps that a run is taken to have, if it was not foreseen."""
 _FIRST_KEYS = (12, 64)
@@ -80,7 +82,11 @@ class MovingView:
     @cached_property
     def _riders(self) -> list[tuple[Indices, Riders]]:
         fewest = _PATHS_PER_STEP * max(len(self._body) / 400, 1.0) ** 0.5
-        paths = max(fewest, _PATHS_PER_RUN / (self.schedule.traced or _UNKNOWN_RUN))
+        steps = self.schedule.traced or _UNKNOWN_RUN
+        paths = max(fewest, _PATHS_PER_RUN / steps)
+        if len(self._body) <= TOO_FEW_TO_BLEND:
+            lone = _PATHS_PER_LONE_CELL * len(self._body)
+            paths = max(paths, min(lone, _PATHS_PER_RUN_OF_FEW / steps))
         groups: list[tuple[Indices, Riders]] = []
         for index in np.unique(self._body).tolist():
             rows = np.flatnonzero(self._body == index)

@@ -25,7 +25,7 @@ _FEWEST_PATHS, _USUAL_PATHS, _MOST_PATHS = 96, 128, 8192
 """From each probe."""
 _AMPLE_PATHS = 1500
 """With this many, a probe needs no help from its neighbours."""
-_FEWEST_PROBES, _TOO_FEW_TO_BLEND, _MOST_PROBES = 8, 16, 512
+_FEWEST_PROBES, TOO_FEW_TO_BLEND, _MOST_PROBES = 8, 16, 512
 _NOISE_FAR, _NOISE_NEAR = 0.15, 0.002
 """The variance of a probe of 256 paths, beside that between cells far apart. A street changes
 little across a car, so its probes are blended; a lid or the next tracker row changes much."""
@@ -53,7 +53,7 @@ class Riders:
         crowded = len(setting.bodies) > len(own) or (body > 0 and setting.horizon is not None)
         if crowded or (body and own):
             paths *= effort * part * (1.0 if crowded else _OPEN_SHARE)
-            fewest = len(cells) if len(cells) <= _TOO_FEW_TO_BLEND * part else _FEWEST_PROBES
+            fewest = len(cells) if len(cells) <= TOO_FEW_TO_BLEND * part else _FEWEST_PROBES
             count = int(min(max(paths / _USUAL_PATHS, fewest), _MOST_PROBES, len(cells)))
             each = int(np.clip(paths / count, _FEWEST_PATHS, _MOST_PATHS))
             clusters = self._cluster(cells, count, each)
@@ -64,7 +64,7 @@ class Riders:
     def _cluster(self, cells: Cells, count: int, paths: int) -> Clusters:
         """Group the cells, and weigh each group's probe for each cell."""
         carried = self._alone if isinstance(self._alone, CarriedView) else None
-        every = count == len(cells) and (paths >= _AMPLE_PATHS or count <= _TOO_FEW_TO_BLEND)
+        every = count == len(cells) and (paths >= _AMPLE_PATHS or count <= TOO_FEW_TO_BLEND)
         if every:
             clusters = Clusters.each_alone(count)
         else:

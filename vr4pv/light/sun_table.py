@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from vr4pv.arrays import Array, Indices
 from vr4pv.light.bounces import Bounces
 
-_SIDE = 16
-"""The grid lies on a cube, with this many equal angles (5.6°) along each edge."""
+_SIDE = 32
+"""The grid lies on a cube, with this many equal angles (2.8°) along each edge."""
 _TICKS = np.tan(np.linspace(-np.pi / 4, np.pi / 4, _SIDE + 1))
 _SHAPE = (_SIDE + 1,) * 3
 _NODES = 6 * _SIDE**2 + 2
