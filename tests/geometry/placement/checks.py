@@ -89,12 +89,19 @@ def assert_resting(cells, triangles, depth, every=1):
         z = local[..., 2]
         local = local[(z.max(axis=1) > -depth) & (z.min(axis=1) < depth)]
         assert not shapely.intersects(_section(local, -0.00029), outline).any()
-        assert shapely.intersects(_section(local, -0.00031), outline).any() or np.allclose(
-            local[np.abs(local[..., 2].mean(axis=1) + 0.0003).argmin(), :, 2], -0.0003, atol=1e-5
-        )
+        touching = shapely.intersects(_section(local, -0.00031), outline).any()
+        assert touching or np.isclose(_heights_at_center(local), -0.0003, atol=1e-5).any()
         below = shapely.polygons(local[local[..., 2].min(axis=1) < 0, :, :2])
         carried = shapely.union_all(below[shapely.area(below) > 1e-14], grid_size=1e-9)
         assert outline.difference(carried).area < 1e-3 * outline.area
+
+
+def _heights_at_center(local):
+    """Of the triangles that lie over or under the origin."""
+    flat = shapely.polygons(local[..., :2])
+    over = local[shapely.dwithin(flat, shapely.Point(0, 0), 1e-9) & (shapely.area(flat) > 1e-14)]
+    normals = np.cross(over[:, 1] - over[:, 0], over[:, 2] - over[:, 0])
+    return (normals * over[:, 0]).sum(axis=1) / normals[:, 2]
 
 
 def _section(local, height):
