@@ -132,7 +132,10 @@ class Sheet:
         hit = face >= 0
         distance = np.where(hit, distance, 0.0)
         steps = np.hypot(*np.gradient(distance)) > 4 * _WIDTH / _RELIEF / self._scale
-        grey = 165 + 70 * np.abs(index.normal[face] @ self._view) ** 3
+        facing = (normal := index.normal[face]) @ self._view
+        # Light from the top left tells the two slopes of a roof apart.
+        aslant = np.sign(facing) * (normal @ (0.5 * self._axes[0] + self._axes[1]))
+        grey = 165 + 70 * np.abs(facing) ** 3 + 18 * aslant
         file = io.BytesIO()
         picture = np.where(steps, 140, np.where(hit, grey, 255)).astype(np.uint8)
         Image.fromarray(picture).save(file, "PNG")

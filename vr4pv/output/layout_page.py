@@ -30,8 +30,13 @@ def layout_page(title: str, summary: dict[str, Any], plans: tuple[Plan, Plan]) -
         card(f"The {noun} and their wiring", sheet.wiring(chosen), _KEY, wide=True),
         card("The light", sheet.light(chosen), weighed),
         card(f"Compared with {other}", sheet.wiring(baseline), "The same view and scale."),
-        card("Strings", _strings(summary), "Voltages at maximum power, in full sun."),
-        card("Where the gain comes from", _gains(summary), "For all the cells of the scene."),
+        card("Strings", _strings(summary), "Voltages at maximum power, in full sun.", wide=True),
+        card(
+            "Where the gain comes from",
+            _gains(summary),
+            "For all the cells of the scene.",
+            wide=True,
+        ),
     ]
     rules = f": {summary['rules']}" if summary["rules"] else ", rewired"
     subtitle = f"{noun.capitalize()} on '{summary['on']}'{rules}"
@@ -76,4 +81,5 @@ def _gains(summary: dict[str, Any]) -> str:
         ("Lost to mismatch, diodes and trackers", *lost),
         ("Delivered", *(quantity(energy, "Wh") for energy in real)),
     ]
-    return table(("", "Layout", "Before"), rows, total=True)
+    other = summary["baseline"].removeprefix("a ").capitalize()
+    return table(("", "Layout", other), rows, total=True)

@@ -197,3 +197,10 @@ def test_a_seed_gives_the_same_scene_and_progress_rises_to_one(tmp_path):
 def test_a_request_that_cannot_be_met_says_why(tmp_path, options, said):
     with pytest.raises(InputError, match=said):
         laid(scenes.table(tmp_path), **options)
+
+
+def test_cells_that_land_on_glass_are_warned_of_unless_that_part_was_named(tmp_path):
+    glazed = scenes.table(tmp_path).set(("objects", 0, "transmittance"), 0.5)
+    for options, warned in (({}, True), ({"parts": ["top"]}, False)):
+        warnings = laid(glazed, type="back-contact", count=2, **options).summary["warnings"]
+        assert any("2 of the cells lie on glass (top)" in text for text in warnings) == warned

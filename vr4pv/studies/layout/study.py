@@ -3,15 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vr4pv.errors import InputError
+from vr4pv.geometry.index import index_of
+from vr4pv.geometry.mesh import listed
 from vr4pv.output.layout_drawing import Plan
 from vr4pv.scene.writing import Document
 from vr4pv.simulation.memo import Memo
+from vr4pv.simulation.objects.optics import face_optics
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress, run
 from vr4pv.studies.layout.draft import Draft
@@ -180,6 +184,23 @@ class _Study:
         result = run(Simulation(document.scene, self._memo), self._stage(share))
         return _Trial(arrangement, document, result.summary)
 
+    def _on_glass(self, table: pd.DataFrame) -> list[str]:
+        """A warning if new cells cover windows, where the user has named no part."""
+        draft, simulation = self._draft, self._sampler.simulation
+        if self._options.rewire or draft.fill.part:
+            return []
+        mesh, scene = simulation.shapes[draft.carrier].mesh, simulation.scene
+        place = partial(scene.where, "objects", draft.carrier)
+        transmittance = face_optics(mesh, scene.objects[draft.carrier], place)[1]
+        faces = index_of(mesh).nearest(table[["x", "y", "z"]])[1]
+        if not len(glass := faces[transmittance[faces] > 0.0]):
+            return []
+        parts = listed([mesh.parts[index] for index in np.unique(mesh.part[glass])], 5)
+        return [
+            f"{len(glass)} of the {draft.stringing.noun} lie on glass ({parts}). "
+            "Say where they may lie with --part or --region."
+        ]
+
     def _layout(self, chosen: _Trial, baseline: _Trial, facts: dict[str, Any]) -> Layout:
         draft, stringing = self._draft, self._draft.stringing
         groups = [group.name for group in (draft.models if self._options.rewire else [draft.group])]
@@ -206,7 +227,7 @@ class _Study:
             "gain": chosen.energy / baseline.energy - 1 if baseline.energy > 0 else None,
             "load_wh": chosen.summary["load_wh"] if self._options.carry_load else None,
             "seed": self._options.seed,
-            "warnings": [*draft.notes, *chosen.summary["warnings"]],
+            "warnings": [*draft.notes, *self._on_glass(table), *chosen.summary["warnings"]],
         }
         mesh, view = self._sampler.simulation.shapes[draft.carrier].mesh, draft.fill.direction
         layout, plain = (
