@@ -152,3 +152,14 @@ def test_the_paint_mask_in_a_cars_texture_cuts_no_holes(data):
     assert not car.surfaces(1).transmittance.any()
     assert area(car.surfaces(1)) == approx(area(car.mesh), rel=0.001)
     assert car.mesh.materials[0].texture[..., 3].min() == 255
+
+
+def test_a_later_entry_with_no_bare_months_keeps_its_part_all_year(house):
+    parts = {"*": {"bare": [1]}, "Roof": {"bare": []}, "Leaves": {"reflectance": 0.1}}
+    assert area(shape_of(model=house, parts=parts).surfaces(1)) == 1
+
+
+def test_a_reflectance_that_the_files_transparency_leaves_no_room_for_is_warned_of(house):
+    shape = shape_of(model=house, parts={"Window": {"reflectance": 0.7}})
+    assert shape.surfaces(1).reflectance[2] == approx(1 - 0.6)
+    assert any("is lowered" in text and "Clear" in text for text in shape.warnings)

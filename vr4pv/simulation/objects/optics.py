@@ -114,7 +114,7 @@ def face_optics(
             transmittance[faces], given[faces] = part.transmittance, True
         if part.reflectance is not None:
             reflectance[faces] = part.reflectance
-        if part.bare:
+        if part.bare or "bare" in part.model_fields_set:
             bare[faces] = sum(1 << month for month in set(part.bare))
     excess = given & (reflectance + transmittance > 1.0 + 1e-9)
     for name, part in reversed(thing.parts.items()):
@@ -124,10 +124,16 @@ def face_optics(
                 f"{transmittance[both].max():g} that it has from another key add up to more than 1"
             )
             raise InputError(cause, "Give this part both", place("parts", name))
+    notes = _glass_warnings(mesh, drawn, ~given)
+    if (lowered := reflectance + transmittance > 1.0 + 1e-9).any():
+        names = [mesh.materials[index].name for index in np.unique(mesh.material[lowered])]
+        notes.append(
+            f"The reflectance in `parts` is lowered to what the file's transparency leaves of the "
+            f"light, in {listed(names, 5)}. Give a transmittance with it."
+        )
     reflectance[np.isnan(reflectance)] = (
         REFLECTANCE if thing.reflectance is None else thing.reflectance
     )
-    notes = _glass_warnings(mesh, drawn, ~given)
     return np.minimum(reflectance, 1.0 - transmittance), transmittance, bare, named, notes
 
 
