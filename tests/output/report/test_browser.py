@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 from tests.output.offline import opened
 from tests.output.report import runs
@@ -17,10 +18,10 @@ def shed(browser, tmp_path_factory):
         yield page
 
 
-def spots_of(page, color):
+def spots_of(page, color, within=1):
     """The pixels `[spot, 2]` of the 3D view that have a colour."""
     picture = Image.open(io.BytesIO(page.locator("canvas").screenshot())).convert("RGB")
-    alike = np.abs(np.asarray(picture, int) - list(bytes.fromhex(color[1:]))).max(axis=2) <= 1
+    alike = np.abs(np.asarray(picture, int) - list(bytes.fromhex(color[1:]))).max(axis=2) <= within
     return np.argwhere(alike)[:, ::-1]
 
 
@@ -61,6 +62,23 @@ def test_zooming_by_half_again_shows_a_cell_larger_by_its_square(shed):
 
 def test_the_report_prints_on_a_few_pages(shed):
     assert 2 <= shed.pdf(format="A4").count(b"/Type /Page\n") <= 4
+
+
+def test_modules_are_told_apart_where_their_cells_are_too_small_to_be(browser, tmp_path):
+    grid = {"center": [0, 0, 1], "rows": 2, "columns": 20, "gap": 0.001}
+    roof = runs.sensors(
+        "2021-06-01T12:00",
+        "2021-06-01T13:00",
+        physics={"reflections": False, "diffuse_shading": False},
+        objects=[{"name": "roof", "box": [21, 3, 0.1]}],
+        module_types={"small": {"type": "perc", "size": [0.96, 0.96], "rows": 6, "columns": 6}},
+        cells=[{"name": "array", "on": "roof", "module": "small", "grid": grid}],
+    )
+    with opened(browser, runs.page_of(roof), tmp_path) as page:
+        x, y = spots_of(page, SCALE[-1][1], within=30).T
+    lit = np.zeros((x.max() + 1, y.max() + 1), bool)
+    lit[x, y] = True
+    assert np.count_nonzero(np.bincount(ndimage.label(lit)[0][lit]) > 20) == 40
 
 
 def test_one_sensor_at_night_opens_too(browser, tmp_path):

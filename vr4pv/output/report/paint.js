@@ -1,6 +1,7 @@
 // A z-buffer renderer in parallel projection. It needs no WebGL, so it works in any browser and
 // on paper. A scene has `vertices`, `faces` and `looks` (r, g, b, flags) for the models, and
-// `cells`, each with a `center`, a `normal`, a `size`, `corners` and the `faces` that tile them.
+// `cells`, each with a `center`, a `normal`, a `size`, `corners`, the `faces` that tile them,
+// and the `module` of `perModule` cells that it is in, if any.
 
 const CLEAR = 1, CARRIES = 2;
 const EVERYTHING = 0, CARRIERS = 1, CELLS = 2;
@@ -138,6 +139,7 @@ function parted({id, near, scale}, normals, at, beside) {
 function paint(frame, scene, sunFrame, colors, gridStep) {
   const {width, height, scale, right, up, toEye, target, near, id, veiled} = frame;
   const {looks, normals, cells} = scene, image = new ImageData(width, height), out = image.data;
+  const moduleAt = at => id[at] >= FIRST_CELL ? cells[id[at] - FIRST_CELL].module : null;
   const sun = sunFrame ? sunFrame.toEye : [0.36, -0.48, 0.8];
   const offset = sunFrame ? 2.5 / sunFrame.scale + scene.grain / 2 : 0;
   const floor = scene.ground - 1.5 / scale, fading = (1.5 * scene.reach) ** -2;
@@ -161,7 +163,10 @@ function paint(frame, scene, sunFrame, colors, gridStep) {
       } else if (what >= FIRST_CELL) {
         const cell = what - FIRST_CELL;
         r = colors[3 * cell], g = colors[3 * cell + 1], b = colors[3 * cell + 2];
-        rim = clamp(cells[cell].size * scale / 40 - 0.15, 0, 0.55);
+        const {size, module, perModule} = cells[cell];
+        const framed = module !== null && column && row &&
+          (moduleAt(at - 1) !== module || moduleAt(at - width) !== module);
+        rim = clamp(size * Math.sqrt(framed ? perModule : 1) * scale / 40 - 0.15, 0, 0.55);
       } else if (what !== NOTHING) {
         let nx = normals[3 * what], ny = normals[3 * what + 1], nz = normals[3 * what + 2];
         let seen = nx * toEye[0] + ny * toEye[1] + nz * toEye[2];

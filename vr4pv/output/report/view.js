@@ -14,14 +14,17 @@ async function unpack(text, Type) {
 async function loadScene() {
   const centers = await unpack(data.centers, Float32Array), cells = [];
   const axes = Float32Array.from(await unpack(data.axes, Int16Array), x => x / 32767);
-  for (const {name, count, sensors, outline, faces} of data.groups) {
+  for (const {name, count, perModule, sensors, outline, faces} of data.groups) {
     const size = Math.SQRT2 * Math.max(...outline.map(corner => Math.hypot(...corner)));
     for (let number = 0; number < count; number++) {
       const i = cells.length, center = [...centers.subarray(3 * i, 3 * i + 3)];
       const corners = outline.flatMap(([x, y]) =>
         center.map((from, k) => from + x * axes[9 * i + k] + y * axes[9 * i + 3 + k]));
       const normal = [...axes.subarray(9 * i + 6, 9 * i + 9)];
-      cells.push({name: `${name}.${number}`, sensor: sensors, center, normal, size, corners, faces});
+      // A module is known by its first cell.
+      const module = perModule > 1 ? i - number % perModule : null;
+      const cell = {name: `${name}.${number}`, sensor: sensors, module, perModule};
+      cells.push({...cell, center, normal, size, corners, faces});
     }
   }
   const scene = {

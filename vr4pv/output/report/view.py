@@ -53,14 +53,20 @@ def view_card(result: Result, scenery: Scenery, marked: ArrayLike) -> str:
 def _cells(result: Result, scenery: Scenery) -> dict[str, Any]:
     cells, assembly = scenery.cells, result._inputs.assembly
     kinds = (measures.irradiation, measures.energy, measures.shade, measures.temperature)
+    together = [len(kind.offsets) for kind in assembly.kinds]
     groups = zip(
-        assembly.group_names, assembly.counts, assembly.carriers, cells.outlines, strict=True
+        assembly.group_names,
+        assembly.counts,
+        together,
+        assembly.carriers,
+        cells.outlines,
+        strict=True,
     )
     return {
         "groups": [
-            {"name": name, "count": count, "sensors": carrier == NO_OBJECT}
+            {"name": name, "count": count, "perModule": each, "sensors": carrier == NO_OBJECT}
             | {"outline": outline, "faces": triangulate(outline)}
-            for name, count, carrier, outline in groups
+            for name, count, each, carrier, outline in groups
         ],
         "centers": _packed(cells.center - scenery.center, "<f4"),
         "axes": _packed(np.rint(32767 * np.c_[cells.right, cells.up, cells.normal]), "<i2"),
