@@ -20,7 +20,8 @@ void main() {
     vec3 inside = weights * across + 1e4 * no_rim;
     float edge = min(inside.x, min(inside.y, inside.z));
 #ifdef HOLLOW
-    if (edge > 0.7 && tint.a > 0.5) discard;
+    // Alpha 3/4 marks a cell of a module, whose frame is all that is drawn over a map.
+    if (tint.a > 0.5 && (edge > 0.7 || tint.a < 0.9)) discard;
 #endif
     float size = min(across.x, min(across.y, across.z));
     float rim = clamp(1.1 - edge, 0.0, 1.0) * clamp(0.14 * size - 0.2, 0.0, 0.6);

@@ -22,7 +22,10 @@ from vr4pv.simulation.memo import Memo
 from vr4pv.studio.camera import Camera, Sight
 from vr4pv.studio.drawing.renderer import Layer
 from vr4pv.studio.drawing.tiles import Tiles
-from vr4pv.studio.paint import Paint
+from vr4pv.studio.guides import frames, wires
+from vr4pv.studio.overlays.pen import shortened, text_width
+from vr4pv.studio.overlays.theme import PANEL
+from vr4pv.studio.paint import Paint, energy_paint
 from vr4pv.studio.pictures import screenless_view
 from vr4pv.studio.scenery import Scenery
 
@@ -103,6 +106,33 @@ def test_a_tile_shows_the_shadows_edge_where_it_crosses_the_cell(view):
     assert open_field.all() and not turned_away.any()
 
 
+def test_modules_are_framed_and_wired_from_middle_to_middle():
+    grid = {"center": [0, 0, 2], "rows": 1, "columns": 3, "gap": 0.1}
+    scene = Scene(
+        objects=[{"name": "roof", "box": [4, 2, 1]}],
+        module_types={"small": {"type": "perc", "size": [1, 1], "rows": 6, "columns": 6}},
+        cells=[{"name": "array", "on": "roof", "module": "small", "grid": grid}],
+        strings=[{"name": "all", "cells": ["array"]}],
+        **SKY,
+    )
+    scenery = Scenery(scene, Memo())
+    moment = scenery.moment(NOON.timestamp())
+    (wire,), (frame,) = wires(scenery, moment, 0), frames(scenery, moment, 0.01)
+    assert np.sort(wire.points[1:-1, 0]) == pytest.approx([-1.1, 0.0, 1.1], abs=1e-6)
+    assert np.sort(frame.points[..., 0].min(axis=1)) == pytest.approx([-1.6, -0.5, 0.6], abs=1e-6)
+
+
+def test_a_cell_that_takes_energy_does_not_use_up_the_yields_scale():
+    assert energy_paint(np.array([-9.0, 4.0, 5.0]), "Yield").ends == (0.0, 5.0)
+
+
+def test_a_long_name_keeps_both_its_ends(view):
+    view.gui.begin((400, 400), 1.0, 1.0)
+    short = shortened("LG Electronics Inc LG320N1C A5", 140.0, 16.0)
+    assert short.startswith("LG E") and short.endswith("1C A5") and text_width(short, 16.0) <= 140
+    assert shortened("perc", 140.0, 16.0) == "perc"
+
+
 def test_a_pixels_ray_passes_through_what_is_drawn_there():
     for parallel in (0.0, 30.0):
         sight = Sight(Camera((85e3, 447e3, 2.0), 130.0, 25.0, 8.0, parallel=parallel), (640, 400))
@@ -144,6 +174,12 @@ def test_render_writes_a_picture_a_gif_and_a_film(render, tmp_path):
     assert Image.open(tmp_path / "a.png").size == (320, 240)
     assert Image.open(tmp_path / "a.gif").n_frames == 3
     assert imageio_ffmpeg.count_frames_and_secs(tmp_path / "a.mp4")[0] == 3
+
+
+def test_the_tiles_leave_most_of_a_small_picture_to_the_view(render, tmp_path):
+    assert render("a.png", "--tiles")[0] == 0
+    edge = np.asarray(Image.open(tmp_path / "a.png"))[:, 0]
+    assert 0.2 < (edge == PANEL).all(axis=1).mean() < 0.4
 
 
 @pytest.mark.parametrize(

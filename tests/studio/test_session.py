@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from datetime import date
 from pathlib import Path
@@ -128,6 +130,40 @@ def test_the_sun_follows_the_place_that_the_user_gives(model):
     moment = settled(session).clock.moment
     sun = pvlib.solarposition.get_solarposition(session.clock.time, -33.9, 6.85).iloc[0]
     assert moment.sun == pytest.approx(direction(sun.azimuth, sun.apparent_elevation), abs=1e-4)
+
+
+def test_a_model_of_implausible_size_is_pointed_out_until_its_units_are_set(tmp_path):
+    trimesh.creation.box((180.0, 450.0, 150.0)).export(tmp_path / "car.stl")
+    session = again(tmp_path / "car.stl")
+    assert session.tab == "Objects" and "450 m long" in session.notice.text
+    session.editor.set(("objects", 0, "units"), "cm")
+    assert settled(session).notice is None
+
+
+def test_a_horizon_that_does_not_say_where_its_azimuths_start_is_asked_about(opened, tmp_path):
+    (hill := tmp_path / "hill.csv").write_text("-180,0\n-40,0\n-30,30\n30,30\n40,0\n179,0\n")
+    session = opened(TABLE)
+    session.receive([hill])
+    settled(session).question.answers["South"]()
+    seen = settled(session).scenery.horizon.visible(direction([0.0, 180.0], 20.0))
+    assert seen.tolist() == [True, False]
+
+
+def test_python_does_not_end_around_a_running_job():
+    script = """
+from vr4pv.studio.editing.jobs import Job
+
+def endless(progress):
+    try:
+        while True:
+            progress(0.5)
+    finally:
+        print("ended")
+
+Job(endless)
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert ended.stdout.split() == [b"ended"]
 
 
 def test_a_file_of_no_known_sort_is_refused_in_the_window(opened, tmp_path):

@@ -93,6 +93,7 @@ def test_work_done_with_each_tool_survives_a_crash(display, state, tmp_path):
     with User(display, state, scene) as user:
         user.drag((500, 200), (500, 330), button=3)
         user.press("3")
+        user.hover("Cells")  # The click comes in the very frame in which the pointer enters.
         user.click(user.point(0.0, 0.6, 1.0))
         assert user.ask(counts) == [8, 12]
 
@@ -118,6 +119,11 @@ def test_work_done_with_each_tool_survives_a_crash(display, state, tmp_path):
         assert "reflectance" in user.notice
         user.ask(f"window.native.dispatch_event('on_file_drop', 0, 0, [{str(tmp_path)!r}])")
         assert "no such file" in user.notice
+        (hill := tmp_path / "hill.csv").write_text("-90,5\n90,5\n")
+        user.ask(f"window.native.dispatch_event('on_file_drop', 0, 0, [{str(hill)!r}])")
+        user.ask("0")
+        user.click("Cancel")
+        assert user.ask("session.question is None")
         text = user.ask("session.editor.document.text()")
         while not user.ask("session.editor._kept is session.editor.document"):
             pass

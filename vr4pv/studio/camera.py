@@ -46,6 +46,11 @@ class Camera:
         """Of what is seen at the target [m]."""
         return 2.0 * self.distance * math.tan(math.radians(self.fov / 2))
 
+    @property
+    def wide(self) -> bool:
+        """Whether it is a walker's, whose target stands for nothing in the scene."""
+        return self.fov > Camera.fov
+
     def orbited(self, right: float, up: float) -> "Camera":
         elevation = min(max(self.elevation + up, -89.0), 89.9)
         return replace(self, azimuth=(self.azimuth + right) % 360.0, elevation=elevation)

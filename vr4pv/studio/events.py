@@ -31,7 +31,7 @@ _NAMES = {
     },
 }
 _BUTTONS = {1: 0, 4: 1, 2: 2}
-_SETTLING = 3
+SETTLING = 3
 """ImGui needs a few frames to lay out what an event has opened."""
 
 
@@ -45,7 +45,7 @@ class Events:
         self._keys = {getattr(key, name): getattr(imgui.Key, own) for name, own in _NAMES.items()}
         self._cursor: str | None = None
         self._held: set[int] = set()
-        self.due = _SETTLING
+        self.due = SETTLING
         """How many frames are still to be drawn. ImGui takes one press or release in each."""
         self.last = time.monotonic()
         platform = imgui.get_platform_io()
@@ -130,4 +130,4 @@ class Events:
             self._note(1)
 
     def _note(self, frames: int) -> None:
-        self.due, self.last = max(self.due + frames, _SETTLING), time.monotonic()
+        self.due, self.last = max(self.due + frames, SETTLING), time.monotonic()

@@ -1,4 +1,4 @@
-"""Lines in the scene: the compass ring, the sun's path, the skyline and the wiring."""
+"""Lines in the scene: the compass ring, the sun's path, the skyline, frames and the wiring."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,6 +29,9 @@ _RING = direction(np.arange(0.0, 361.0, 3.0), 0.0)
 _TICKS = direction(np.arange(0.0, 360.0, 10.0), 0.0)
 _TICK_ENDS = np.where(np.arange(36) % 9, 0.975, 0.92)[:, None]
 _SUN, _WHITE = (255, 184, 48), (255, 255, 255)
+_FRAME = (30, 42, 58, 170)
+_LEAST_FRAMED = 5.0
+"""[px] Across a module."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +112,27 @@ def over_cells(scenery: Scenery, moment: Moment, cells: Indices) -> Array:
 
 
 def wires(scenery: Scenery, moment: Moment, chosen: int | None) -> list[Line]:
-    """Each string, from the middle of one cell to that of the next."""
-    return [
-        Line(
-            over_cells(scenery, moment, string.cells), string_color(k), 2.4 if k == chosen else 1.5
-        )
-        for k, string in enumerate(scenery.wiring)
-    ]
+    """Each string, from its first cell over the middle of each cell or module to its last."""
+    lines = []
+    for index, string in enumerate(scenery.wiring):
+        points = over_cells(scenery, moment, string.cells)
+        if scenery.in_module[string.cells].any():
+            starts = np.flatnonzero(np.diff(scenery.piece_of[string.cells], prepend=-1))
+            middles = np.add.reduceat(points, starts) / np.diff(starts, append=len(points))[:, None]
+            points = np.concatenate([points[:1], middles, points[-1:]])
+        lines.append(Line(points, string_color(index), 2.4 if index == chosen else 1.5))
+    return lines
+
+
+def frames(scenery: Scenery, moment: Moment, metres_per_pixel: float) -> list[Line]:
+    """Around each module that is large enough to see. From afar, its cells run together."""
+    assembly, lines = scenery.assembly, []
+    for kind, group, carrier in zip(
+        assembly.kinds, assembly.groups, assembly.carriers, strict=True
+    ):
+        side = np.ptp(kind.outline, axis=0).min()
+        if len(kind.offsets) > 1 and side > _LEAST_FRAMED * metres_per_pixel:
+            corners = group.pieces.corners() + 0.01 * side * group.pieces.normal[:, None]
+            around = np.concatenate([corners, corners[:, :1]], axis=1)
+            lines.append(Line(move(moment.world_from_object[carrier], around), _FRAME, 1.0))
+    return lines

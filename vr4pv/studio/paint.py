@@ -88,4 +88,6 @@ def day_paint(day: Day, coloring: str, seconds: float) -> Paint:
 def energy_paint(energy: Array, title: str) -> Paint:
     """From each cell's energy [Wh]."""
     size, unit = prefixed(float(energy.max()), "Wh")
-    return Paint(energy / size, title, unit)
+    # A few cells that take more in reverse bias than they give would use up half the scale.
+    limits = (0.0, float(energy.max()) / size) if energy.min() < 0.0 < energy.max() else None
+    return Paint(energy / size, title, unit, limits)

@@ -34,6 +34,8 @@ from vr4pv.studio.viewpoint import MODES, Viewpoint
 _FINE = 2
 """Pixels are drawn at this many to a side, and averaged."""
 _PLOT_HEIGHT = 84
+_LEAST = (560, 300)
+"""The smallest view in which the caption, the legend and the compass leave room for the scene."""
 
 
 @dataclass(frozen=True)
@@ -134,11 +136,12 @@ def _shooter(
     framing: Framing,
     color: str | Paint,
 ) -> Callable[[float], Image.Image]:
-    # Text and marks keep their share of a large picture.
-    zoom = max(min(framing.size[0] / 1280, framing.size[1] / 720), 1.0)
-    width, height = framing.size[0] / zoom, framing.size[1] / zoom
     below = strip.HEIGHT + _PLOT_HEIGHT + 2 * MARGIN if framing.tiles and day else 0.0
-    size = (width, max(height - below, 1.0))
+    # Text and marks keep their share of a large picture, and shrink to leave a small one its view.
+    zoom = max(min(framing.size[0] / 1280, framing.size[1] / 720), 1.0)
+    zoom = min(zoom, framing.size[0] / _LEAST[0], framing.size[1] / (_LEAST[1] + below))
+    width, height = framing.size[0] / zoom, framing.size[1] / zoom
+    size = (width, height - below)
     viewpoint = _viewpoint(scenery, start, framing, size[0] / size[1])
     canvas = Canvas(view.renderer.device.context)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vr4pv.arrays import Array, Indices
+from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.errors import InputError
 from vr4pv.geometry.frames import direction
 from vr4pv.readers.cad.model import Location
@@ -168,6 +168,11 @@ class Scenery:
         sizes = [len(kind.offsets) for kind in assembly.kinds]
         each = np.repeat(np.array(sizes, int), [len(group.pieces) for group in assembly.groups])
         return np.repeat(np.arange(len(each)), each)
+
+    @cached_property
+    def in_module(self) -> Mask:
+        """`[cell]`."""
+        return np.bincount(self.piece_of)[self.piece_of] > 1
 
     def whole_pieces(self, cells: Indices) -> Indices:
         """These cells with the rest of their modules, each once, in the order first named."""

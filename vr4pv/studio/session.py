@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from vr4pv.arrays import Indices
+from vr4pv.output.quantities import significant
 from vr4pv.scene.writing import Document
 from vr4pv.studio.editing import cells, seating, setting
 from vr4pv.studio.editing.clock import Clock
@@ -17,7 +18,7 @@ from vr4pv.studio.editing.editor import Editor
 from vr4pv.studio.editing.inquiries import Inquiries
 from vr4pv.studio.editing.jobs import explained
 from vr4pv.studio.editing.numbers import Numbers
-from vr4pv.studio.editing.opening import open_document, sort_of
+from vr4pv.studio.editing.opening import lacks_a_zero, open_document, sort_of
 from vr4pv.studio.editing.seating import Brush
 from vr4pv.studio.paint import Paint
 from vr4pv.studio.scenery import Scenery
@@ -66,6 +67,7 @@ class Session:
         self.aspect = 1.9
         """Of the view."""
         self.notice: Notice | None = None
+        self._doubt: Notice | None = None
         self.question: Question | None = None
         self.browsing: Browsing | None = None
         self.helping = self.closed = False
@@ -212,14 +214,43 @@ class Session:
         if sort == "scene" or (sort == "model" and self.empty and not editor.undoable):
             self.open(path)
             return
+        self.tab = "Objects" if sort == "model" else "Site"
+        if sort == "horizon":
+            self._take_horizon(path)
+            return
         file = editor.document.relative(path)
         edits = {
             "model": lambda document, _: setting.add_object(document, path.stem, model=file),
             "weather": lambda document, _: setting.with_weather(document, path),
-            "horizon": lambda document, _: document.set(("horizon",), {"file": file}),
         }
-        self.tab = "Objects" if sort == "model" else "Site"
         editor.edit(f"add {path.name}", edits[sort], strict=False)
+
+    def _take_horizon(self, path: Path) -> None:
+        def add(**keys: str) -> None:
+            table = {"file": self.editor.document.relative(path), **keys}
+            label = f"add {path.name}"
+            self.editor.edit(
+                label, lambda document, _: document.set(("horizon",), table), strict=False
+            )
+
+        if not lacks_a_zero(path):
+            add()
+            return
+        answers: Answers = {
+            side.title(): partial(add, azimuth_zero=side) for side in ("north", "south")
+        }
+        text = f"{path.name} has negative azimuths, and does not say from where it counts them."
+        self.question = Question("Where is azimuth 0?", text, {**answers, "Cancel": None})
+
+    def _doubt_sizes(self, first: int) -> None:
+        """Of the objects from this one on. In the view, a model in the wrong unit looks right."""
+        for index, shape in list(enumerate(self.scenery.shapes))[first:]:
+            if any("implausible" in warning for warning in shape.warnings):
+                self.tab, self.object = "Objects", index
+                size = f"{shape.name} is {significant(shape.mesh.size.max())} m long"
+                self.say(f"{size}. If that is wrong, set its units under Objects.", bad=True)
+                self._doubt = self.notice
+                return
 
     def _report(self, kind: str) -> None:
         inquiry = self.inquiries.latest[kind]
@@ -249,6 +280,7 @@ class Session:
         for group in scenery.simulation.scene.cells[:1]:
             if name := group.module or group.type:
                 self.brush = Brush("module" if group.module else "type", name)
+        self._doubt_sizes(0)
         if editor.recovered:
             when = f"{editor.recovered[1]:%d %B, %H:%M}"
             text = f"Changes to {editor.path.name} from {when} were not saved."
@@ -263,9 +295,12 @@ class Session:
         before, scenery = self._followed, self.scenery
         self._followed, self.hovered = scenery, None
         self.clock.follow(scenery)
+        if self.notice is self._doubt:
+            self.notice = None
         scene, strings = scenery.scene, len(scenery.scene.strings)
         if len(scene.objects) > len(before.shapes):
             self.object = len(scene.objects) - 1
+            self._doubt_sizes(len(before.shapes))
         if len(scene.cells) > len(before.scene.cells):
             self.group = len(scene.cells) - 1
         self.object = min(self.object, max(len(scene.objects) - 1, 0))

@@ -14,7 +14,7 @@ from vr4pv.studio.camera import Sight
 from vr4pv.studio.drawing.gui import Gui
 from vr4pv.studio.drawing.renderer import Layer, Renderer
 from vr4pv.studio.framing import Subject
-from vr4pv.studio.guides import Dome, wires
+from vr4pv.studio.guides import Dome, frames, wires
 from vr4pv.studio.overlays import marks
 from vr4pv.studio.overlays.pen import Pen, Place
 from vr4pv.studio.overlays.strip import Strip
@@ -48,6 +48,7 @@ class Shot:
         colors = np.full((len(self.scenery.cells), 4), (*CELL_COLOR, 255), np.uint8)
         if self.paint is not None and self.paint.patches is None:
             colors[:, :3] = self.paint.colors()
+        colors[self.scenery.in_module, 3] = 191
         colors[self.selected, 3] = 0
         return colors
 
@@ -77,6 +78,7 @@ class View:
                 opaque = np.insert(mapped.colors(), 3, 255, axis=1)
                 layers.insert(0, Layer(mapped.patches, opaque, mapped.shadowed))
             lines = dome.lines() if dome else []
+            lines += frames(scenery, moment, shot.sight.metres_per_pixel)
             lines += wires(scenery, moment, shot.string) if shot.wiring else []
             self.renderer.draw(scenery, moment, shot.sight, layers, lines, shot.clearness, scale)
         texture = self.renderer.canvas.texture

@@ -7,7 +7,8 @@ import moderngl
 from imgui_bundle import imgui
 
 from vr4pv.shadows.gl.context import is_software
-from vr4pv.studio.events import Events
+from vr4pv.studio.editing.jobs import end_jobs
+from vr4pv.studio.events import SETTLING, Events
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.panels.layout import Layout
 from vr4pv.studio.screen import open_window
@@ -64,6 +65,7 @@ class Window:
     def close(self) -> None:
         self._view.gui.close()
         self.native.close()
+        end_jobs()
 
     def turn(self) -> bool:
         """Take events, and draw a frame if one is due. It says whether it drew."""
@@ -74,7 +76,8 @@ class Window:
         numbers = (session.numbers.run, session.numbers.shown)
         state = (session.scenery, *numbers, session.notice, session.working, session.question)
         if state != self._state:
-            self._state, events.due = state, max(events.due, 1)
+            # A dialog is measured, unseen, in its first frame.
+            self._state, events.due = state, max(events.due, SETTLING if session.question else 1)
         lively = events.due > 0 or session.clock.playing or events.repeating
         resting = not (lively or session.working or self._layout.viewport.held)
         smooth = resting and not self._smooth and now > max(self._changed_at, events.last) + _STILL

@@ -38,7 +38,7 @@ class Layer:
 
     patches: Patches
     colors: Pixels
-    """RGBA `[owner, 4]`; alpha 0 marks those that are selected."""
+    """RGBA `[owner, 4]`; alpha 0 marks those that are selected, and 191 the cells of modules."""
     shadowed: bool
     hollow: bool = False
     """Whether only their borders are drawn."""
@@ -122,7 +122,7 @@ class Renderer:
         if moment.sunny and casting.batches:
             axes, camera = sun_axes(moment.sun), sight.camera
             whole = across(axes, casting.corners)
-            reach = 0.55 * camera.height * max(sight.size) / sight.size[1] * (1 + (camera.fov > 50))
+            reach = 0.55 * camera.height * max(sight.size) / sight.size[1] * (1 + camera.wide)
             reach = 2.0 ** (math.ceil(2.0 * math.log2(reach)) / 2.0)
             middle = np.round(axes[:2] @ camera.target / reach * 8.0) * reach / 8.0
             near, far = (middle + np.array([[-r], [r]]) for r in (reach, _FAR_MAP * reach))

@@ -1,15 +1,18 @@
 """Work in the background, which can be watched and cancelled."""
 
+import atexit
 import logging
 import threading
 import time
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from vr4pv.errors import InputError
 from vr4pv.simulation.run import Progress
 
 T = TypeVar("T")
+
+_running: set["Job[Any]"] = set()
 
 
 class Cancelled(Exception):
@@ -26,6 +29,7 @@ class Job(Generic[T]):
         self.cancelled = False
         self._started = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        _running.add(self)
         self._thread.start()
 
     @property
@@ -52,6 +56,18 @@ class Job(Generic[T]):
             pass
         except Exception as error:
             self.error = explained(error)
+        finally:
+            _running.discard(self)
+
+
+@atexit.register
+def end_jobs() -> None:
+    """Cancel them all, and wait. Python can hang for good if it ends around a running one."""
+    jobs = list(_running)
+    for job in jobs:
+        job.cancelled = True
+    for job in jobs:
+        job.wait()
 
 
 def explained(error: Exception) -> str:

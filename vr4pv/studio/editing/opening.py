@@ -32,8 +32,18 @@ def sort_of(path: Path) -> str:
     if is_weather(path):
         return "weather"
     try:
-        read_horizon(path)
+        read_horizon(path, "north")
     except InputError as error:
         cause = "this is not a scene, a model, weather or a horizon"
         raise InputError(cause, "`vr4pv inspect` says more about it", str(path)) from error
     return "horizon"
+
+
+def lacks_a_zero(horizon: Path) -> bool:
+    """Whether a horizon file can be read only once it is known where its azimuths start."""
+    read_horizon(horizon, "north")
+    try:
+        read_horizon(horizon)
+    except InputError:
+        return True
+    return False

@@ -18,6 +18,8 @@ MARGIN = 12.0
 _LEGEND = (248.0, 62.0)
 _SCALE_COLORS = [theme.packed(tuple(color)) for color in scale_colors(np.linspace(0.0, 1.0, 21))]
 _MOST_MARKED = 200
+_SIGN = 15.0
+"""[px] Across a diode's sign."""
 
 
 def legend(pen: Pen, paint: Paint) -> None:
@@ -38,7 +40,7 @@ def legend(pen: Pen, paint: Paint) -> None:
 
 
 def compass_and_scale(pen: Pen, sight: Sight) -> None:
-    """In the bottom right corner. The scale holds at the camera's target."""
+    """In the bottom right corner. The scale holds at the camera's target: a walker has none."""
     middle = np.array([pen.width, pen.height]) - MARGIN - 31
     turn = np.radians(sight.camera.azimuth)
     north, east = np.array([np.sin(turn), np.cos(turn)]), np.array([-np.cos(turn), np.sin(turn)])
@@ -48,6 +50,8 @@ def compass_and_scale(pen: Pen, sight: Sight) -> None:
     for letter, way in zip("NESW", (north, east, -north, -east), strict=True):
         color = theme.TEXT if letter == "N" else theme.SOFT
         pen.text(middle + 22 * way, letter, color, theme.TINY, (0.5, 0.5), letter == "N")
+    if sight.camera.wide:
+        return
     metres = round_up(50 * sight.metres_per_pixel)
     right, y = middle[0] - 50, pen.height - MARGIN - 8
     left = right - metres / sight.metres_per_pixel
@@ -86,7 +90,11 @@ def sun_marks(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, dome: Do
 def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, index: int) -> None:
     """A string's ends, and a diode's sign half-way along each stretch that has one."""
     string, color = scenery.wiring[index], string_color(index)
-    spans = string.diodes[:_MOST_MARKED]
+    piece, cell = scenery.piece_of, np.sqrt(scenery.cells.area[string.cells[0]])
+    # From afar, the signs of their own diodes would hide the modules.
+    near = cell > _SIGN / 2 * sight.metres_per_pixel
+    spans = [s for s in string.diodes if near or not scenery.in_module[s[0]] or np.ptp(piece[s])]
+    spans = spans[:_MOST_MARKED]
     marked = np.array([*string.cells[[0, -1]], *(span[len(span) // 2] for span in spans)])
     places = _seen(pen, scenery, moment, sight, over_cells(scenery, moment, marked))
     for sign, place in zip("−+", places, strict=False):
@@ -95,7 +103,7 @@ def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Sight, index: int)
             pen.text(place, sign, theme.WHITE, 14.0, (0.5, 0.5), True)
     for place in places[2:]:
         if place is not None:
-            pen.dot(place, 7.5, color)
+            pen.dot(place, _SIGN / 2, color)
             pen.dot(place, 6.2, theme.WHITE)
             pen.polygon(place + np.array([[-3.5, -3.5], [2.5, 0.0], [-3.5, 3.5]]), theme.DESK)
             pen.line(place + np.array([[2.3, -4.0], [2.3, 3.0]]), theme.DESK, 1.3)

@@ -69,3 +69,12 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     width = imgui.calc_text_size(text).x
     imgui.pop_font()
     return width
+
+
+def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
+    """Without as much of its middle as does not fit, since long names differ at their ends."""
+    shown, kept = text, min(len(text), int(width / 3))
+    while kept > 0 and text_width(shown, size, bold) > width:
+        kept -= 1
+        shown = f"{text[: kept // 2].rstrip()}…{text[len(text) - (kept + 1) // 2 :].lstrip()}"
+    return shown

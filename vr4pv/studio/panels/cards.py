@@ -97,7 +97,7 @@ def messages(session: Session, pen: Pen) -> None:
     shown = [(lasting, True)] * bool(lasting) + ([(notice.text, notice.bad)] if notice else [])
     font, y = theme.font(), MARGIN + 36
     for words, bad in dict.fromkeys(shown):
-        words = str(words).replace(f"{session.editor.document.path}, ", "")
+        words = str(words).replace(f"{session.editor.document.path}, ", "").replace("`", "")
         size = imgui.calc_text_size(words, wrap_width=min(440.0, pen.width - 90))
         x = pen.width - MARGIN - size.x - 54
         pen.box((x, y), (size.x + 54, size.y + 22), (*theme.PANEL, 245))

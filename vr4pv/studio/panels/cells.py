@@ -29,7 +29,7 @@ def type_choice(session: Session, label: str, name: str) -> tuple[str, str] | No
     """A key (`type` or `module`) and a name, when one is chosen."""
     scene, typed, chosen = session.scenery.scene, session.inquiries.typed, None
     field = widgets.labelled(label, "A cell type, or any module of the CEC list.")
-    with widgets.dropdown(field, name) as opened:
+    with widgets.dropdown(field, _spaced(name)) as opened:
         if opened:
             imgui.set_next_item_width(280.0)
             hint = "Search 21,000 modules by maker or name"
@@ -41,9 +41,18 @@ def type_choice(session: Session, label: str, name: str) -> tuple[str, str] | No
             if words := typed["search"].lower().split():
                 options = [("module", each) for each in _found(tuple(words))]
             for option in options:
-                if imgui.selectable(option[1], option[1] == name)[0]:
+                imgui.push_id(option[1])
+                if imgui.selectable(_spaced(option[1]), option[1] == name)[0]:
                     chosen = option
+                imgui.pop_id()
+            if not options:
+                widgets.note("No module of the list has that name.")
     return chosen
+
+
+def _spaced(name: str) -> str:
+    """The CEC list writes every space and sign as an underscore."""
+    return " ".join(name.replace("_", " ").split())
 
 
 @cache

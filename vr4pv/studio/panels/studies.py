@@ -57,7 +57,7 @@ def _map(session: Session, typed: dict[str, Any]) -> None:
     widgets.note(f"Their area with {summary['threshold_kwh_m2']:,g} kWh/m² or more.")
     for row in found.parts.head(_MOST_LISTED).to_dict("records"):
         if row["area_above_m2"]:
-            name = str(row["part"] or row["object"]).rpartition("/")[2][:22]
+            name = str(row["part"] or row["object"]).rpartition("/")[2]
             figure(name, f"{significant(row['area_above_m2'])} m²")
 
 

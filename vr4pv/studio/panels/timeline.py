@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 
 from vr4pv.studio.editing.clock import SPEEDS
 from vr4pv.studio.overlays import strip, theme
-from vr4pv.studio.overlays.pen import Pen
+from vr4pv.studio.overlays.pen import Pen, shortened
 from vr4pv.studio.overlays.plots import power_plot
 from vr4pv.studio.panels import widgets
 from vr4pv.studio.panels.widgets import button
@@ -50,9 +50,8 @@ class Tiles:
         tiles = Pen(tuple(pen.at((_CAPTION, 0))), (pen.width - _CAPTION, strip.HEIGHT))
         self._strip.draw(tiles, scenery, shot.moment, cells, shot.cell_colors())
         names = [scenery.assembly.group_names[group] for group in scenery.group_of[cells]]
-        pen.list.push_clip_rect(pen.at((0, -2)), pen.at((_CAPTION - 8, 32)), True)
-        pen.text((0, -1), ", ".join(dict.fromkeys(names)), bold=True)
-        pen.list.pop_clip_rect()
+        caption = shortened(", ".join(dict.fromkeys(names)), _CAPTION - 8, theme.SMALL, True)
+        pen.text((0, -1), caption, bold=True)
         pen.text((0, 15), f"{room} of {count:,}", theme.SOFT, theme.TINY)
         for start in np.flatnonzero(np.diff(scenery.group_of[cells])) + 1:
             x = int(start) * strip.PITCH - 3
@@ -135,6 +134,9 @@ def power(session: Session) -> None:
     run = numbers.run if day and numbers.run and numbers.run.date == day.date else None
     span, seconds = (start + shift, end + shift), clock.seconds + shift
     pen = power_plot((size.x, size.y), session.scenery.almanac, span, seconds, day, run)
+    if pen and not len(session.scenery.cells):
+        words = "The day's power is drawn here once there are cells."
+        pen.text((pen.width - 8, 4), words, theme.SOFT, anchor=(1, 0))
     imgui.set_cursor_screen_pos(corner)
     imgui.invisible_button("power", (max(size.x, 1.0), max(size.y, 1.0)))
     if pen and imgui.is_item_active():

@@ -34,7 +34,9 @@ class Viewport:
     def show(self, session: Session, pen: Pen, scale: float) -> Shot:
         session.aspect = pen.width / pen.height
         flags = imgui.ButtonFlags_
-        imgui.set_next_item_allow_overlap()
+        if welcoming := session.empty and not session.editor.busy:
+            # Only for the welcome's buttons: it drops a click in the frame that the pointer enters.
+            imgui.set_next_item_allow_overlap()
         buttons = flags.mouse_button_left | flags.mouse_button_right | flags.mouse_button_middle
         imgui.invisible_button("view", (pen.width, pen.height), buttons)
         # The mouse acts first, so that this frame shows what it did. What it draws lies on top.
@@ -49,10 +51,10 @@ class Viewport:
             self.changed = self._view.draw(pen, shot, scale)
         finally:
             pen.list.channels_merge()
-        if not session.empty or session.editor.busy:
-            cards.figures(session, pen)
-        else:
+        if welcoming:
             cards.welcome(session, pen)
+        else:
+            cards.figures(session, pen)
         cards.hint(session, pen)
         cards.messages(session, pen)
         return shot

@@ -7,7 +7,7 @@ from typing import Any
 from imgui_bundle import imgui
 
 from vr4pv.studio.overlays import theme
-from vr4pv.studio.overlays.pen import Pen
+from vr4pv.studio.overlays.pen import Pen, shortened, text_width
 
 LABEL_WIDTH = 112.0
 
@@ -51,20 +51,22 @@ def text(words: str, color: theme.Color = theme.TEXT, size: float = theme.BODY) 
 
 
 def note(words: str, color: theme.Color = theme.SOFT) -> None:
-    text(words, color, theme.SMALL)
+    text(words.replace("`", ""), color, theme.SMALL)
 
 
 def heading(title: str) -> None:
     first = imgui.get_cursor_pos_y() < 20.0
     pen = pen_here(16.0 if first else 28.0)
-    width = pen.text((0, pen.height - 15), title.upper(), theme.SOFT, theme.TINY, bold=True)
+    title = shortened(title.upper(), pen.width - 20, theme.TINY, bold=True)
+    width = pen.text((0, pen.height - 15), title, theme.SOFT, theme.TINY, bold=True)
     pen.line([(width + 10, pen.height - 8.5), (pen.width, pen.height - 8.5)], theme.LINE)
 
 
 def figure(label: str, value: str, color: theme.Color = theme.TEXT) -> None:
     """A name on the left, and its value on the right."""
     pen = pen_here(16.0)
-    pen.text((0, 0), label, theme.SOFT, theme.BODY - 1)
+    room = pen.width - 8 - text_width(value, theme.BODY - 1)
+    pen.text((0, 0), shortened(label, room, theme.BODY - 1), theme.SOFT, theme.BODY - 1)
     pen.text((pen.width, 0), value, color, theme.BODY - 1, (1, 0))
 
 
@@ -108,6 +110,8 @@ def button(
             "text": theme.DESK,
         },
     }
+    if style == "main" and not enabled:
+        style = "plain"
     imgui.begin_disabled(not enabled)
     with colors(**looks.get(style, {})):
         pressed = imgui.button(label, size)
@@ -137,7 +141,10 @@ def dropdown(name: str, shown: str) -> Iterator[bool]:
     """It yields whether its list is open."""
     width, middle = imgui.calc_item_width(), imgui.get_frame_height() / 2
     pen, flags = pen_here(), imgui.ComboFlags_.no_arrow_button | imgui.ComboFlags_.height_large
-    opened = imgui.begin_combo(name, shown, flags)
+    fitted = shortened(shown, width - 32, theme.BODY)
+    opened = imgui.begin_combo(name, fitted, flags)
+    if not opened and fitted != shown:
+        tip(shown)
     try:
         yield opened
     finally:
@@ -197,9 +204,8 @@ def row(name: str, label: str, detail: str, chosen: bool, color: theme.Color | N
     if color:
         pen.dot((13, 11), 4.5, color)
     right = pen.width - 16 - pen.text((pen.width - 8, 4), detail, theme.SOFT, anchor=(1, 0))
-    pen.list.push_clip_rect(pen.at((0, 0)), pen.at((right, 22)), True)
-    pen.text((25 if color else 9, 3), label, size=theme.BODY)
-    pen.list.pop_clip_rect()
+    left = 25 if color else 9
+    pen.text((left, 3), shortened(label, right - left, theme.BODY), size=theme.BODY)
     return clicked
 
 

@@ -53,7 +53,8 @@ def _string(session: Session, index: int) -> None:
     energy = day.climate.duration @ day.tally.series[column] / 3600 if day and known else None
     widgets.figure("This day", "…" if energy is None else quantity(float(energy), "Wh"))
     name = widgets.labelled("Diode every", "So many cells. The diode tool sets each one by hand.")
-    unset = "set by hand" if string.bypass else "none"
+    built_in = scenery.wiring and scenery.wiring[index].diodes
+    unset = "set by hand" if string.bypass else "as its modules" if built_in else "none"
     if (typed := widgets.entry(name, keys.shown(string.bypass_every), unset)) is not None:
 
         def evenly(document: Document, _: object) -> Document:
