@@ -8,17 +8,18 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from environment import ROOT
 
 # -S keeps the checkout's editable install off the path.
-DEMO = """
+COMMAND = """
 import sys
 sys.path[:0] = sys.argv[1:3]
 import vr4pv.cli.main as command
 assert command.__file__.startswith(sys.argv[1]), command.__file__
-command.main(["demo", "--out", "results"])
+command.main(sys.argv[3:])
 """
 
 
@@ -27,17 +28,23 @@ def pip(*arguments: str | Path) -> None:
 
 
 def check(source: str | Path, folder: Path) -> None:
-    pip("install", "--upgrade", "--target", folder / "site", source)
+    """The first run compiles, and says so. A later one, of another kind, does not."""
+    pip("install", "--target", folder / "site", source)
     paths = [folder / "site", sysconfig.get_path("platlib")]
-    subprocess.run([sys.executable, "-S", "-c", DEMO, *paths], cwd=folder, check=True)
-    summary = json.loads((folder / "results" / "summary.json").read_text())
-    if not summary["energy_wh"] > 0:
-        sys.exit(f"The demo gave no energy when installed from {source}")
+    moving = ["run", folder / "site/vr4pv/shipped/scenes/boat-course.toml"]
+    for arguments, compiles in ((["demo"], True), (moving, False)):
+        command = [sys.executable, "-S", "-c", COMMAND, *paths, *arguments, "--out", "results"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        if done.returncode or ("compiling" in done.stderr) != compiles:
+            sys.exit(f"`vr4pv {arguments[0]}`, installed from {source}, said:\n{done.stderr}")
+        if not json.loads((folder / "results" / "summary.json").read_text())["energy_wh"] > 0:
+            sys.exit(f"`vr4pv {arguments[0]}` gave no energy when installed from {source}")
+    print(f"It runs when installed from {source}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
+    with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor() as pool:
         folder = Path(temporary)
         pip("wheel", "--wheel-dir", folder, ROOT)
-        check(next(folder.glob("vr4pv-*.whl")), folder)
-        check(f"git+{ROOT.as_uri()}", folder)
+        sources = [next(folder.glob("vr4pv-*.whl")), f"git+{ROOT.as_uri()}"]
+        list(pool.map(check, sources, [folder / "wheel", folder / "git"]))
