@@ -21,7 +21,8 @@ def moments(climate: Climate, rig: Rig) -> list[Climate]:
     A short trip has thousands of moments and little of the light, so most of them are left out.
     Those of held poses come apart from the rest: by themselves they are solved as fixed scenes.
     """
-    step, seconds, duration = np.arange(len(climate.seconds)), climate.seconds, climate.duration
+    step: Indices = np.arange(len(climate.seconds))
+    seconds, duration = climate.seconds, climate.duration
     if not climate.instant:
         step, seconds, duration = rig.subdivide(seconds, duration)
     sky = climate.sky

@@ -38,12 +38,14 @@ _FACES_A_SAMPLE = 20
 """Each batch sorts the scene's faces anew, so those of a large scene are larger."""
 _SUN_SPACING = 2.0
 """Where nothing moves, suns this near [°] count as one."""
-_STILL_EFFORT, _MOVING_EFFORT = 1.0, 3.0
-"""A map shows each sample's noise, and only where nothing moves is there a second look."""
+_STILL_EFFORT, _MOVING_EFFORT = 1.5, 3.0
+"""A run's cells average their noise away; a map shows each sample's."""
 _REFLECTED, _DARK = 0.33, 0.15
 """A sample is dim if more of its light is reflected, or if it keeps less of its unshaded light."""
 _DIM_PER_EFFORT, _DIM_EFFORT = 250, (1.0, 4.0)
 """Dim samples are noisy, so they are lit again by themselves; more of them, with more rays."""
+_FEW_DIM = 0.1
+"""The share of dim samples that is not worth the second solution of the bounces."""
 _GOOD = 0.8
 """The default threshold, as a share of the best sample."""
 
@@ -121,7 +123,7 @@ def irradiate(sensors: Receivers, simulation: Simulation, progress: Progress) ->
     sums = _still_sums(sensors, simulation, _STILL_EFFORT, lambda share: progress(share / 2))
     whole, _, _, reflected, unshaded = sums
     dim = np.flatnonzero((reflected > _REFLECTED * whole) | (whole < _DARK * unshaded))
-    if len(dim):
+    if len(dim) > _FEW_DIM * len(whole):
         again = Receivers(take(sensors.cells, dim), sensors.carrier[dim], take(sensors.covers, dim))
         effort = float(np.clip(len(dim) / _DIM_PER_EFFORT, *_DIM_EFFORT))
         sums[:, dim] = _still_sums(again, simulation, effort, lambda s: progress((1 + s) / 2))
