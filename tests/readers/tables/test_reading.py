@@ -81,9 +81,10 @@ def test_a_table_in_any_form_reads_back_equal(
         body[1:1] = ["", separator * 2]
     text = end.join([*title, line(header), *body]) + end
 
-    table, read = parse_table(decode(text.encode(encoding), "t"), "t").by_time(AMSTERDAM)
-    assert read.equals(times)
-    assert table.numbers("height", unit="m") == pytest.approx(metres)
+    table = parse_table(decode(text.encode(encoding), "t"), "t")
+    order = slice(None, None, -1 if newest_first else 1)
+    assert table.times(AMSTERDAM).equals(times[order])
+    assert table.numbers("height", unit="m") == pytest.approx(metres[order])
     assert table.warnings == ()
 
 

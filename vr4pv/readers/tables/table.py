@@ -118,14 +118,6 @@ class Table:
         """
         return read_times(self, zone, day_first, key, column)
 
-    def by_time(
-        self, zone: tzinfo | None, day_first: bool | None = None, key: str = "day_first"
-    ) -> tuple["Table", pd.DatetimeIndex]:
-        """The table with its oldest row first, and its times."""
-        times = self.times(zone, day_first, key)
-        order = times.argsort(kind="stable")
-        return self.take(order), times[order]
-
     def take(self, rows: Indices | Mask) -> "Table":
         """The table of these rows."""
         return replace(
