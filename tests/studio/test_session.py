@@ -14,6 +14,7 @@ from vr4pv.errors import InputError
 from vr4pv.geometry.frames import direction
 from vr4pv.resources import shipped
 from vr4pv.studio.editing import cells
+from vr4pv.studio.editing.jobs import explained
 from vr4pv.studio.editing.opening import open_example
 from vr4pv.studio.session import Session
 
@@ -147,6 +148,11 @@ def test_a_horizon_that_does_not_say_where_its_azimuths_start_is_asked_about(ope
     settled(session).question.answers["South"]()
     seen = settled(session).scenery.horizon.visible(direction([0.0, 180.0], 20.0))
     assert seen.tolist() == [True, False]
+
+
+def test_a_studys_refusal_does_not_start_with_an_option_of_its_command():
+    refusal = InputError("nine cells do not fit", "Ask for fewer", "--count")
+    assert explained(refusal) == "Nine cells do not fit. Ask for fewer."
 
 
 def test_python_does_not_end_around_a_running_job():

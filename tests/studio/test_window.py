@@ -157,6 +157,7 @@ def test_time_views_and_studies_answer_to_the_mouse(display, state, tmp_path):
         user.fill_in("##Spacing [m]", "0,5")
         user.click("Map the light")
         assert user.reads("Irradiation") == "kWh/m²"
+        assert user.ask("session.inquiries.result('map').parts['object'].tolist()") == ["table"]
         user.click("Sweep")
         user.fill_in("##Values", "0,90")
         user.click("Run the sweep")

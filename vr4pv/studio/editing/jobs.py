@@ -73,7 +73,11 @@ def end_jobs() -> None:
 def explained(error: Exception) -> str:
     """A message for the window. A fault of the program is also logged, with its traceback."""
     if isinstance(error, InputError):
+        if error.place and error.place.startswith("--"):
+            # A study names its command's option; in the window, the field is in plain sight.
+            error = InputError(error.cause, error.mend)
         text = str(error)
+        text += " Options with -- are on the command line only." * (" --" in text)
         return text if error.place else text[0].upper() + text[1:]
     if isinstance(error, MemoryError):
         return "There is not enough memory. Try fewer cells, or a simpler model."

@@ -4,7 +4,7 @@ from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from vr4pv.studio.overlays import theme
-from vr4pv.studio.overlays.pen import Pen
+from vr4pv.studio.overlays.pen import Pen, shortened
 from vr4pv.studio.panels import cells, objects, results, site, studies, widgets, wiring
 from vr4pv.studio.panels.widgets import button
 from vr4pv.studio.session import Session
@@ -58,10 +58,9 @@ def top(session: Session, pen: Pen) -> None:
 
     right = pen.width - 664
     pen.list.push_clip_rect(pen.at((296, 0)), pen.at((max(right - 12, 296), pen.height)), True)
-    width = pen.text(
-        (296, pen.height / 2), editor.path.name, size=theme.BODY, anchor=(0, 0.5), bold=True
-    )
-    if editor.unsaved:
+    name = shortened(editor.path.name, right - 308, theme.BODY, bold=True)
+    width = pen.text((296, pen.height / 2), name, size=theme.BODY, anchor=(0, 0.5), bold=True)
+    if editor.unsaved and width + 360 < right:
         pen.text((306 + width, pen.height / 2), "edited", theme.SOFT, anchor=(0, 0.5))
     pen.list.pop_clip_rect()
     imgui.same_line(right)

@@ -22,7 +22,8 @@ def show(session: Session) -> None:
     year = 364 <= (last - first).days <= 366
     heading("The year" if year else "The period")
     step = widgets.duration(scenery.almanac.step)
-    widgets.note(f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}, in steps of {step}.")
+    days = dict.fromkeys(f"{end.day} {end:%b %Y}" for end in (first, last))
+    widgets.note(f"{' to '.join(days)}, in steps of {step}.")
     if started(session, "run", "Run the year" if year else "Run the period", scenery.runnable):
         inquiries.start_run(document, scenery)
     day = session.numbers.run

@@ -38,7 +38,7 @@ def _map(session: Session, typed: dict[str, Any]) -> None:
 
     scene, inquiries = session.scenery.scene, session.inquiries
     widgets.note("Where the light falls over the whole period, before any cell is placed.")
-    on = _one_of(typed, "Map of", [_ALL, *(thing.name for thing in scene.objects)])
+    on = _one_of(typed, "Map of", [*_chosen_first(session), _ALL])
     spacing = _optional(typed, "Spacing [m]", "to suit the area")
     if started(session, "map", "Map the light"):
         options = MapOptions(() if on == _ALL else (on,), resolution=spacing)
@@ -65,10 +65,9 @@ def _layout(session: Session, typed: dict[str, Any]) -> None:
     from vr4pv.studies.layout.options import LayoutOptions
     from vr4pv.studies.layout.study import lay_out
 
-    scene, editor, brush = session.scenery.scene, session.editor, session.brush
+    editor, brush = session.editor, session.brush
     widgets.note("The places and the wiring that give the most energy after mismatch.")
-    names = [thing.name for thing in scene.objects]
-    on = _one_of(typed, "On", sorted(names, key=lambda name: name != names[session.object]))
+    on = _one_of(typed, "On", _chosen_first(session))
     tasks = ("replace its cells", "add to its cells", "rewire its cells")
     task = _one_of(typed, "Task", tasks)
     options: dict[str, Any] = {"on": on, "keep": task == tasks[1], "rewire": task == tasks[2]}
@@ -102,6 +101,8 @@ def _sweep(session: Session, typed: dict[str, Any]) -> None:
     offers = {f"objects.{thing.name}.heading": "0:315:45" for thing in scene.objects}
     offers |= {f"objects.{thing.name}.pitch": "0:60:15" for thing in scene.objects}
     offers |= {f"strings.{string.name}.bypass_every": "1,4,12,24" for string in scene.strings}
+    types = "perc,back-contact,heterojunction"
+    offers |= {f"cells.{group.name}.type": types for group in scene.cells if not group.module}
     offers |= {"site.albedo": "0.1,0.2,0.5,0.8", "physics.sky": "perez,liu-jordan,muneer"}
     key = typed.setdefault("key", next(iter(offers)))
     imgui.set_next_item_width(-1.0)
@@ -136,6 +137,12 @@ def _sweep_result(table: Any, key: str) -> None:
             figure(name, quantity(value, "Wh"), theme.TEXT if loss else theme.SUN)
         else:
             widgets.note(f"{label}: {error}", theme.BAD)
+
+
+def _chosen_first(session: Session) -> list[str]:
+    """The objects' names."""
+    names = [thing.name for thing in session.scenery.scene.objects]
+    return sorted(names, key=lambda name: name != names[session.object])
 
 
 def _one_of(typed: dict[str, Any], label: str, options: Any) -> str:
