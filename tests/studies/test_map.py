@@ -5,8 +5,6 @@ import trimesh
 
 from vr4pv import InputError, Scene, load_scene, simulate
 from vr4pv.resources import shipped
-from vr4pv.simulation.memo import Memo
-from vr4pv.simulation.pipeline import Simulation
 from vr4pv.studies.map import moments
 from vr4pv.studies.map.study import MapOptions, map_surfaces
 
@@ -81,16 +79,6 @@ def test_heavy_moments_are_all_lit_and_a_few_slight_ones_stand_for_the_rest():
     assert len(rows) < 120
     assert scale[weight[rows] == 600].tolist() == [1] * 100
     assert weight[rows] @ scale == pytest.approx(100 * 600 + 1000)
-
-
-def test_the_hours_that_a_cart_stands_are_lit_apart_from_its_trip(tmp_path):
-    path = tmp_path / "trip.csv"
-    path.write_text("time,x\n2021-07-01T12:00,0\n2021-07-01T12:10,300\n")
-    scene = Scene(objects=[SHED | {"motion": {"keyframes": path}}, TOWER], **DAY)
-    with Memo() as memo:
-        simulation = Simulation(scene, memo)
-        _, trip = moments.moments(simulation.climate, simulation.rig)
-    assert trip.duration.sum() == pytest.approx(600, rel=0.01)
 
 
 def test_an_object_that_a_large_one_leaves_few_samples_is_named():

@@ -70,13 +70,13 @@ class Lighting:
     def _looks_around(self) -> bool:
         return self._setting.options.diffuse_shading or self._setting.options.reflections
 
-    def foresee(self, sky: Sky, poses: Poses | None) -> None:
+    def foresee(self, sky: Sky, poses: Poses | None, duration: Array | float = 1.0) -> None:
         """Before the first `shine`, be shown each chunk of a run that moves, in order.
 
         Poses that are held are then solved as fixed scenes, and a short run gets more paths a step.
         """
         if poses is not None and len(sky.ghi) and self._looks_around:
-            self._moving.schedule.add(sky, poses)
+            self._moving.schedule.add(sky, poses, np.broadcast_to(duration, sky.ghi.shape))
 
     def shine(self, sky: Sky, poses: Poses | None) -> Irradiance:
         """The light at these steps; `poses` is None when nothing moves."""

@@ -1,6 +1,6 @@
 """Which steps of a moving run need tracing, which poses it holds, and which it passes through."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -65,8 +65,10 @@ class Schedule:
     def __init__(self, drift: Drift) -> None:
         self._drift = drift
         self._steps = self._changes = 0
+        self._time = 0.0
         self._last: Array | None = None
         self._stays: Counter[bytes] = Counter()
+        self._time_in: defaultdict[bytes, float] = defaultdict(float)
         self._changes_in: Counter[bytes] = Counter()
         self._grain = _GRAIN
         self.names: list[bytes] = []
@@ -76,15 +78,17 @@ class Schedule:
         self.brightest: Sky | None = None
         """The step with the most light."""
 
-    def add(self, sky: Sky, poses: Poses) -> None:
-        """Count the next chunk of steps."""
+    def add(self, sky: Sky, poses: Poses, duration: Array) -> None:
+        """Count the next chunk of steps. A trip's are short, and must not outvote hours at rest."""
         keys, changed = _keys(poses), self._drift.changed(sky, poses)
         earlier = np.vstack([keys[0] if self._last is None else self._last, keys[:-1]])
         stays = np.flatnonzero((keys == earlier).all(axis=1))
         for key, rows in _alike(keys[stays]):
             self._stays[key] += len(rows)
+            self._time_in[key] += duration[stays[rows]].sum()
             self._changes_in[key] += int(changed[stays[rows]].sum())
         self._steps += len(keys)
+        self._time += duration.sum()
         self._changes += int(changed.sum())
         self._last = keys[-1]
         if self._grain < _COARSEST:
@@ -107,8 +111,12 @@ class Schedule:
 
     @property
     def _held(self) -> list[bytes]:
-        least = min(max(self._steps / _MOST_SHORT_HOLDS, 2), self._steps, _LONG_HOLD)
-        return [key for key, stays in self._stays.items() if stays >= least]
+        fewest, long = min(2, self._steps), self._time / _MOST_SHORT_HOLDS
+        return [
+            key
+            for key, stays in self._stays.items()
+            if stays >= (fewest if self._time_in[key] >= long else _LONG_HOLD)
+        ]
 
     @property
     def traced(self) -> int:

@@ -110,8 +110,9 @@ def expose(
     """The light at these steps of the period, in chunks of bounded size."""
     if rig.moving and not illumination.foreseen:
         # The whole period, so that a step's light does not depend on which steps are asked for.
-        for lighting, _, _, poses, bright, sky in _samples(illumination, climate, rig, slice(None)):
-            lighting.foresee(sky, poses and take(poses, bright))
+        whole = _samples(illumination, climate, rig, slice(None))
+        for lighting, _, duration, poses, bright, sky in whole:
+            lighting.foresee(sky, poses and take(poses, bright), duration[bright])
         illumination.foreseen = True
     for lighting, step, duration, poses, bright, sky in _samples(illumination, climate, rig, steps):
         light = lighting.shine(sky, poses and take(poses, bright))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from vr4pv.errors import InputError
 from vr4pv.light.options import Covers, LightOptions
+from vr4pv.light.riders import TOO_FEW_TO_BLEND
 from vr4pv.readers.weather.data import WeatherData
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.exposure import Exposure, Illumination, expose
@@ -145,7 +146,17 @@ class Simulation:
                 "The weather gives no wind direction, so for the cells' temperature the wind is "
                 "taken to blow across their course."
             )
+        if self.rig.moving and self._travels() and self._blends_undersides():
+            said.append(
+                "Some cells face down on an object that travels. Under way their light is blended "
+                f"with other cells', and can be tens of percent off. Run up to {TOO_FEW_TO_BLEND} "
+                "of them alone to avoid that."
+            )
         return tuple(dict.fromkeys(said))
+
+    def _blends_undersides(self) -> bool:
+        cells, carried = self.illumination.cells, self.illumination.body > 0
+        return len(cells) > TOO_FEW_TO_BLEND and bool((cells.normal[carried, 2] < -0.5).any())
 
     def _travels(self) -> bool:
         seconds, duration = self.climate.seconds, self.climate.duration

@@ -10,53 +10,28 @@ from vr4pv.simulation.site.climate import Climate
 
 _DRAWS = 1 << 14
 """A moment with less than one in so many of the period's light is lit only if it is drawn."""
-_HELD = 1 / 16
-"""A pose is held if it gets this share of the light."""
-_BLOCK = 4096
 
 
-def moments(climate: Climate, rig: Rig) -> list[Climate]:
+def moments(climate: Climate, rig: Rig) -> Climate:
     """The period as instants with daylight, each of which lasts as long as it stands for.
 
     A short trip has thousands of moments and little of the light, so most of them are left out.
-    Those of held poses come apart from the rest: by themselves they are solved as fixed scenes.
     """
     step: Indices = np.arange(len(climate.seconds))
     seconds, duration = climate.seconds, climate.duration
     if not climate.instant:
         step, seconds, duration = rig.subdivide(seconds, duration)
     sky = climate.sky
-    light = (sky.dni + sky.dhi + sky.ghi)[step] * duration
-    rows, scale = drawn(light, _DRAWS)
-    if not len(rows):
-        return []
-    step, seconds, duration = step[rows], seconds[rows], duration[rows] * scale
-    pose = _pose_numbers(rig, seconds, sky.sun[step])
-    share = np.bincount(pose, light[rows] * scale) / light.sum()
-    held = ((share >= _HELD) & (np.bincount(pose) > 1))[pose]
-    return [
-        replace(
-            take(climate, step[some]),
-            time=climate.time[step[some]],
-            sky=take(sky, step[some]),
-            seconds=seconds[some],
-            duration=duration[some],
-            instant=True,
-        )
-        for some in (held, ~held)
-        if some.any()
-    ]
-
-
-def _pose_numbers(rig: Rig, seconds: Array, sun: Array) -> Indices:
-    """`[moment]`: equal where all bodies stand alike."""
-    names = []
-    for start in range(0, len(seconds), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        frames = rig.poses(seconds[rows], sun[rows]).world_from_body
-        whole = np.rint(1e6 * frames).astype(np.int64).reshape(len(frames), -1)
-        names.append(whole @ np.random.default_rng(0).integers(1 << 62, size=whole.shape[1]))
-    return np.unique(np.concatenate(names), return_inverse=True)[1]
+    rows, scale = drawn((sky.dni + sky.dhi + sky.ghi)[step] * duration, _DRAWS)
+    step = step[rows]
+    return replace(
+        take(climate, step),
+        time=climate.time[step],
+        sky=take(sky, step),
+        seconds=seconds[rows],
+        duration=duration[rows] * scale,
+        instant=True,
+    )
 
 
 def drawn(weight: Array, draws: int) -> tuple[Indices, Array]:

@@ -147,13 +147,14 @@ def _still_sums(
 
 
 def _moving_sums(sensors: Receivers, simulation: Simulation, progress: Progress) -> Array:
-    rig, sums = simulation.rig, np.zeros((len(_COLUMNS), len(sensors.cells)))
-    groups = moments(simulation.climate, rig)
-    for done, climate in enumerate(groups):
-        with closing(_illuminate(sensors, simulation, _MOVING_EFFORT)) as illumination:
-            for exposure in expose(illumination, climate, rig):
-                sums += _summed(exposure.light, exposure.duration[exposure.bright] / 3600.0)
-                progress((done + exposure.steps.stop / len(climate.seconds)) / len(groups))
+    climate = moments(simulation.climate, simulation.rig)
+    sums = np.zeros((len(_COLUMNS), len(sensors.cells)))
+    if not len(climate.seconds):
+        return sums
+    with closing(_illuminate(sensors, simulation, _MOVING_EFFORT)) as illumination:
+        for exposure in expose(illumination, climate, simulation.rig):
+            sums += _summed(exposure.light, exposure.duration[exposure.bright] / 3600.0)
+            progress(exposure.steps.stop / len(climate.seconds))
     return sums
 
 
