@@ -1,8 +1,7 @@
 """A year's map of the roofs and walls of Delft at 2 m, against Radiance under the same sky.
 
-Radiance gets the year summed into one glowing sky, which is its quickest way. It is timed on every
-fourth sample and scaled. Only `rtrace` counts for it, where our time holds all from reading the
-files to the last sum.
+Radiance gets the year summed into one glowing sky, which is its quickest way. Only `rtrace` counts
+for it, where our time holds all from reading the files to the last sum.
 """
 
 import argparse
@@ -93,7 +92,7 @@ def _clocks() -> Array:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="Radiance on every 16th sample")
-    every = 16 if parser.parse_args().quick else 4
+    every = 16 if parser.parse_args().quick else 1
     weather = {"file": DATA / "weather" / "NLD_Amsterdam062400_IWEC.epw"}
     city = {"name": "delft", "model": DATA / "cad" / "delft.city.json"}
     scene = Scene(weather=weather, objects=[city])
@@ -112,7 +111,7 @@ def main() -> None:
     error = some["irradiation_kwh_m2"].to_numpy() / reference - 1.0
     print(f"{len(samples):,} samples on {samples['area_m2'].sum():,.0f} m², {cores()} cores")
     print(f"The map   {ours[0]:6.2f} s ({ours[1]:.2f} s of processor time)")
-    print(f"Radiance  {theirs[0]:6.2f} s ({theirs[1]:.2f}), scaled from {len(some):,} samples")
+    print(f"Radiance  {theirs[0]:6.2f} s ({theirs[1]:.2f}), timed on {len(some):,} samples")
     print("{:.1f} times as fast ({:.1f} by processor time)".format(*theirs / ours))
     print(f"The samples differ by {np.abs(error).mean():.2%} on average; bias {error.mean():+.2%}")
 

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from itertools import pairwise
 from typing import TypeVar
@@ -28,7 +29,30 @@ def _pool(process: int) -> ThreadPoolExecutor:
 def in_parallel(work: Callable[[slice], T], count: int, least: int = 1) -> list[T]:
     """`work(rows)` over slices that cover `count` rows, in order; each has `least` rows or more."""
     pieces = min(4 * cores(), count // least)
-    if pieces < 2 or cores() < 2 or threading.current_thread().name.startswith(_PREFIX):
+    if pieces < 2 or _alone():
         return [work(slice(0, count))]
     edges = [count * piece // pieces for piece in range(pieces + 1)]
     return list(_pool(os.getpid()).map(work, [slice(a, b) for a, b in pairwise(edges)]))
+
+
+def ahead(work: Callable[[slice], T], runs: Sequence[slice]) -> Iterator[T]:
+    """`work(rows)` for each run, in order. The next runs go on while the caller uses one."""
+    if len(runs) < 2 or _alone():
+        yield from map(work, runs)
+        return
+    pool, begun = _pool(os.getpid()), deque[Future[T]]()
+    try:
+        for rows in runs:
+            begun.append(pool.submit(work, rows))
+            if len(begun) > 4 * cores():
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
+    finally:
+        # What the work uses may be closed once the caller has left.
+        wait([future for future in begun if not future.cancel()])
+
+
+def _alone() -> bool:
+    """Whether this thread must do its work itself: a worker that waited for others could hang."""
+    return cores() < 2 or threading.current_thread().name.startswith(_PREFIX)

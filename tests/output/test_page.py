@@ -6,6 +6,10 @@ import numpy as np
 from vr4pv.output import page
 
 
+def test_a_command_in_a_warning_is_set_as_code_and_stays_text():
+    assert "Run <code>a &lt;b&gt;</code>." in page.notices(["Run `a <b>`."])
+
+
 def test_a_users_name_stays_text_wherever_it_goes():
     name = "</script><b>Tom & Jerry"
     blocks = [

@@ -10,6 +10,8 @@ from vr4pv.light.view import sunshine
 from vr4pv.sky.sky import Sky
 
 _SUMMED = ("ghi", "dni", "dhi", "circumsolar", "isotropic", "band")
+_FAINT, _COARSER = 0.01, 4.0
+"""The faintest bins, up to this share of the beam in all, are so many times as wide."""
 
 
 def condense(sky: Sky, hours: Array, sun_seen: Mask, resolution: float) -> tuple[Sky, Mask]:
@@ -17,13 +19,14 @@ def condense(sky: Sky, hours: Array, sun_seen: Mask, resolution: float) -> tuple
 
     The new rows hold Wh/m² in place of W/m². Also returns whether each row's sun is seen.
     """
-    azimuth, elevation = azimuth_elevation(sky.sun)
-    ring = np.floor(elevation / resolution)
-    sector = np.floor(azimuth * np.cos(np.radians((ring + 0.5) * resolution)) / resolution)
+    row = np.unique(_places(sky.sun, resolution), axis=0, return_inverse=True)[1].ravel()
+    beam = np.bincount(row, sunshine(sky) * hours)
+    order = np.argsort(beam, kind="stable")
+    faint = np.isin(row, order[np.cumsum(beam[order]) < _FAINT * beam.sum()])
+    places = _places(sky.sun, resolution * np.where(faint, _COARSER, 1.0))
     # A dome that changes its shape with the beam is not averaged from clear to overcast.
-    clearness = np.zeros_like(ring) if sky.even_dome else sky.dni // 300.0
-    bins = np.c_[ring, sector, clearness, sun_seen]
-    bins, row = np.unique(bins, axis=0, return_inverse=True)
+    clearness = np.zeros(len(faint)) if sky.even_dome else sky.dni // 300.0
+    bins, row = np.unique(np.c_[places, faint, clearness, sun_seen], axis=0, return_inverse=True)
 
     def summed(values: Array) -> Array:
         return np.bincount(row.ravel(), values * hours, len(bins)).astype(float)
@@ -37,4 +40,11 @@ def condense(sky: Sky, hours: Array, sun_seen: Mask, resolution: float) -> tuple
     rows |= {name: summed(getattr(sky, name)) for name in _SUMMED}
     others = [field.name for field in fields(sky) if field.name not in rows]
     rows |= {name: mean(getattr(sky, name), sky.isotropic) for name in others}
-    return replace(sky, **rows), bins[:, 3] > 0.0
+    return replace(sky, **rows), bins[:, -1] > 0.0
+
+
+def _places(sun: Array, width: Array | float) -> Array:
+    """`[step, 2]`: the ring and the sector of each sun's bin, `width` [°] wide."""
+    azimuth, elevation = azimuth_elevation(sun)
+    ring = np.floor(elevation / width)
+    return np.c_[ring, np.floor(azimuth * np.cos(np.radians((ring + 0.5) * width)) / width)]

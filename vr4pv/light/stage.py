@@ -14,7 +14,7 @@ from vr4pv.kernels import helper, kernel
 from vr4pv.light.aiming import batches
 from vr4pv.light.rays import Rays
 from vr4pv.shadows.interface import CLEARANCE, Engine, RayCaster
-from vr4pv.threads import cores, in_parallel
+from vr4pv.threads import ahead
 
 T = TypeVar("T")
 
@@ -106,14 +106,7 @@ class Stage:
         """
         threaded = all(body.threaded and body.caster is not None for body in self.bodies)
         runs = batches(counts, size or (BATCH if threaded else _GPU_BATCH))
-        at_once = 8 * cores() if threaded else 1
-
-        def do(some: list[slice]) -> list[list[T]]:
-            return in_parallel(lambda which: [work(rows) for rows in some[which]], len(some))
-
-        for start in range(0, len(runs), at_once):
-            some = runs[start : start + at_once]
-            yield from zip(some, (result for done in do(some) for result in done), strict=True)
+        return zip(runs, ahead(work, runs) if threaded else map(work, runs), strict=True)
 
     def _approaches(self, rays: Rays, limit: Array) -> Iterator[tuple[Body, Indices, Array, Array]]:
         """For each body, the rays that reach its box within `limit`, in the body's frame."""

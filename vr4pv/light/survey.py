@@ -90,10 +90,12 @@ class Survey:
         if len(cells) > _CROWD:
             # Detail much finer than the gaps between so many cells is not worth its patches.
             gaps = KDTree(cells.center).query(cells.center[:: len(cells) // 500], k=[4])[0]
-            least = np.maximum(least, np.median(gaps) * (1.0 - _CROWD / len(cells)))
+            crowding = 1.0 - _CROWD / len(cells)
+            least = np.maximum(least, 2.0 * np.median(gaps) * crowding)
             # Most of those indoors lie between two walls, in the dark.
             spread[indoors], least[indoors] = _SPREAD[1], 2 * least[indoors]
             care[indoors] = 0.1
+            spread *= 1.0 + min(crowding, 0.5)
         importance = effort * spots * care / (matters @ care) / brightness
         gloom = 1.0 * (sky < 0.25) + (sky < 0.03) + indoors
         return counts, Viewers(spread, least, importance, gloom)

@@ -5,6 +5,7 @@ Text is escaped here. `body` and `blocks` are HTML made by the functions of this
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
@@ -83,7 +84,8 @@ def tiles(figures: Iterable[tuple[str, str, str, str]]) -> str:
 
 def notices(warnings: Sequence[str]) -> str:
     """Warnings, where they will be seen; nothing if there are none."""
-    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
+    texts = (re.sub("`([^`]+)`", r"<code>\1</code>", escape(warning)) for warning in warnings)
+    items = "".join(f"<li>{text}</li>" for text in texts)
     return f'<ul class="notices">{items}</ul>' if items else ""
 
 

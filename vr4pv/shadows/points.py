@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from vr4pv.arrays import Array
+from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.frames import move, turn
 from vr4pv.geometry.surfaces import Surfaces
+from vr4pv.geometry.triples import Triple, along, dot, put, row
+from vr4pv.kernels import helper, kernel
 from vr4pv.shadows.embree import EmbreeCaster
 from vr4pv.shadows.interface import CLEARANCE, Suspect
 from vr4pv.shadows.samples import sample_points
@@ -26,14 +27,16 @@ class PointShader:
     def __init__(
         self, bodies: Sequence[Surfaces], caster: Callable[[int], EmbreeCaster], cells: Cells
     ) -> None:
-        self._bodies, self._caster, self._normal = bodies, caster, cells.normal
+        self._bodies, self._caster = bodies, caster
+        self._normal = np.array(cells.normal, float, order="C")
         centers = np.array([sample_points(outline, 1) for outline in cells.outlines])
-        self._points = cells.at(centers[cells.shape])[:, 0]
+        self._points = np.array(cells.at(centers[cells.shape])[:, 0], float, order="C")
 
     def lit_share(self, sun: Array, suspects: Sequence[Suspect]) -> Array:
         lit = np.ones((len(self._points), len(sun)), np.float32)
+        sun = np.array(sun, float, order="C")
         for suspect in suspects:
-            pose = suspect.tree_from_cells(self._bodies[suspect.body].bvh)
+            pose = np.array(suspect.tree_from_cells(self._bodies[suspect.body].bvh), order="C")
             shade = partial(self._shade, self._caster(suspect.body), pose, sun, suspect, lit)
             in_parallel(shade, len(lit), _LEAST_RAYS // len(sun) + 1)
         return np.ascontiguousarray(lit.T)
@@ -48,17 +51,33 @@ class PointShader:
         cells: slice,
     ) -> None:
         """Dim `lit[cell, step]` by one body."""
-        doubt = suspect.where[:, cells].T & (lit[cells] > 0.0)
-        cell, step = np.nonzero(doubt)
-        cosine = np.einsum("ck,sk->cs", self._normal[cells], sun)[doubt]
-        fixed = len(tree_from_cells) == 1
-        pose = tree_from_cells if fixed else tree_from_cells[step]
-        start = move(pose, self._points[cells] if fixed else self._points[cells][cell])
-        # The start is lifted along the ray, which shifts no shadow; by more far from the origin.
-        lift = np.maximum(CLEARANCE, 4e-7 * np.abs(start).max(axis=1))
-        start = start.astype(np.float32)
-        if fixed:
-            start, lift = start.take(cell, axis=0), lift.take(cell)
-        rays = turn(tree_from_cells, sun).astype(np.float32).take(step, axis=0)
-        start += rays * (lift / np.maximum(cosine, 1e-6)).astype(np.float32)[:, None]
-        lit[cells][doubt] *= caster.local_transmission(start, rays)
+        doubt = np.ascontiguousarray(suspect.where[:, cells].T) & (lit[cells] > 0.0)
+        origins, rays = np.empty((2, np.count_nonzero(doubt), 3), np.float32)
+        _aim(tree_from_cells, self._points[cells], self._normal[cells], sun, doubt, origins, rays)
+        lit[cells][doubt] *= caster.local_transmission(origins, rays)
+
+
+@kernel
+def _aim(
+    poses: Array, points: Array, normal: Array, sun: Array, doubt: Mask, origins: Array, rays: Array
+) -> None:
+    """A ray for each `doubt[cell, step]`, in the frame of `poses`: one for all steps, or each."""
+    count = 0
+    for cell in range(len(points)):
+        point = row(points, cell)
+        for step in range(len(sun)):
+            if not doubt[cell, step]:
+                continue
+            pose, ray = poses[min(step, len(poses) - 1)], row(sun, step)
+            cosine, ray = dot(row(normal, cell), ray), _turned(pose, ray)
+            x, y, z = along(_turned(pose, point), (pose[0, 3], pose[1, 3], pose[2, 3]), 1.0)
+            # Lifted along the ray, which shifts no shadow; by more far from the origin.
+            lift = max(CLEARANCE, 4e-7 * max(abs(x), abs(y), abs(z)))
+            put(origins, count, along((x, y, z), ray, lift / max(cosine, 1e-6)))
+            put(rays, count, ray)
+            count += 1
+
+
+@helper
+def _turned(pose: Array, vector: Triple) -> Triple:
+    return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)

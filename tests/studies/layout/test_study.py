@@ -69,6 +69,18 @@ def test_on_the_examples_it_gives_no_less_than_a_plain_grid(name, kind, every, g
     assert layout.summary["energy_wh"] >= max(plain, layout.summary["baseline_wh"])
 
 
+def test_the_plain_grid_is_not_split_for_a_sunny_flank_that_holds_only_some_of_it(data, tmp_path):
+    (tmp_path / "boat.toml").write_text(
+        f"weather = {{ file = '{data}/weather/NLD_Amsterdam062400_IWEC.epw' }}\n"
+        "period = { start = 2021-12-10, end = 2021-12-20 }\n"
+        f"objects = [{{ name = 'boat', model = '{data}/cad/boat_wamv.dae' }}]\n"
+    )
+    document = Document.read(tmp_path / "boat.toml")
+    on_deck = gridded(document, "boat", None, [0, 0, 5], 6, 6, type="back-contact")
+    layout = laid(document, "boat", type="back-contact", count=36)
+    assert layout.summary["baseline_wh"] > 0.995 * on_deck
+
+
 def test_where_all_places_are_alike_the_plain_grid_stands(tmp_path):
     layout = laid(scenes.table(tmp_path), type="back-contact", count=12)
     assert layout.summary["gain"] == 0

@@ -16,14 +16,21 @@ _FLANKS = (15.0, 20.0, 30.0)  # [°] from a patch's mean normal.
 def plain_grid(seating: Seating, worth: Array, count: int) -> Indices:
     """A block as near square as can be, on the middle of the sunniest patch, row by row.
 
-    `worth` is the light on each seat. What does not fit goes on the next sunniest patch.
+    `worth` is the light on each seat. What does not fit goes on the next sunniest patch, unless
+    a grid in one piece has more light on its weakest cell.
     """
+    # Nobody starts a grid on a ledge for a few cells, however bright.
+    grids = (_grid(seating, worth, count, share) for share in (0.25, 1.0))
+    return max(grids, key=lambda seats: worth[seats].min())
+
+
+def _grid(seating: Seating, worth: Array, count: int, share: float) -> Indices:
+    """Begun on a patch that holds this share of the cells."""
     chosen = []
     patches: list[Indices] = [
         np.flatnonzero(seating.patch == patch) for patch in np.unique(seating.patch)
     ]
-    # Nobody starts a grid on a ledge for a few cells, however bright.
-    least = min(count, max(map(len, patches))) / 4
+    least = share * min(count, max(map(len, patches)))
     for seats in sorted(patches, key=lambda seats: (len(seats) < least, -worth[seats].mean())):
         seats = _gentle(seating, seats, count)
         row, column = seating.row[seats], seating.column[seats]

@@ -76,6 +76,9 @@ def _layout(session: Session, typed: dict[str, Any]) -> None:
             brush.key, brush.name = chosen
         typed["count"] = number("Count", typed.get("count", 36), 1, 100_000)
         options |= {brush.key: brush.name, "count": typed["count"]}
+        for key in ("gap", "margin"):
+            if millimetres := _optional(typed, f"{key.title()} [mm]", "as now"):
+                options[key] = millimetres / 1000.0
     options["strings"] = _optional(typed, "Strings", "as now, or 1")
     options["bypass_every"] = _optional(typed, "Diode every", "as now")
     if started(session, "layout", "Find a layout"):
