@@ -55,4 +55,5 @@ if __name__ == "__main__":
     prepare("dev")
     # Compile once, here, and not in every process of the tests.
     subprocess.call([PYTHON, "-c", "import vr4pv.warmup as w; w.use_every_kernel()"], cwd=ROOT)
-    sys.exit(subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *sys.argv[1:]], cwd=ROOT))
+    spread = ["-n", "auto", "--dist", "worksteal"]
+    sys.exit(subprocess.call([PYTHON, "-m", "pytest", *spread, *sys.argv[1:]], cwd=ROOT))
