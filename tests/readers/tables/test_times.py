@@ -26,6 +26,13 @@ def times(cells, header="time", zone=UTC, **keys):
         ("time", "20210702:0000"),
         ("time", "2021070200"),
         ("time (UTC+2)", "2021-07-02 02:00"),
+        ("time (UTC+5.5)", "2021-07-02 05:30"),
+        ("time (GMT+5,75)", "2021-07-02 05:45"),
+        ("time (UTC+5.30)", "2021-07-02 05:30"),
+        ("time (UTC−7)", "2021-07-01 17:00"),
+        ("time (Etc/GMT+7)", "2021-07-01 17:00"),
+        ("time", "2021-07-02 12:00 a"),
+        ("time", "2021-07-02 10:00 AEST"),
         ("Time (MST)", "2021-07-01 17:00"),
         ("time [Europe/Amsterdam]", "2021-07-02 02:00"),
         ("Date (DD/MM/YYYY)", "02/07/2021"),
@@ -95,3 +102,10 @@ def test_a_zone_is_a_name_or_an_offset(text, hours):
 def test_a_wrong_zone_gets_a_suggestion(text, mend):
     with pytest.raises(InputError, match=mend):
         parse_zone(text)
+
+
+@pytest.mark.parametrize("spelling", ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%d-%m-%y", "%m/%d/%y"])
+@pytest.mark.parametrize("start", ["2021-10-29", "2011-03-04"])
+def test_a_two_digit_year_is_found_where_the_rows_run_on(spelling, start):
+    true = pd.date_range(start, periods=12, freq="6h", tz=UTC)
+    assert times(true.strftime(f"{spelling} %H:%M")) == [t.isoformat() for t in true]

@@ -14,7 +14,7 @@ _MONTHS = (
 _EPOCH = date(1970, 1, 1).toordinal()
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"(\d{1,2})(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*(.*)",
+    r"(\d{1,2})(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])(?:\.?m\.?|\b))?\s*(.*)",
     re.IGNORECASE,
 )
 _STAMP = re.compile(

@@ -11,7 +11,7 @@ from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.errors import InputError, suggest
 from vr4pv.readers.tables.numbers import MISSING, parse_numbers
 from vr4pv.readers.tables.times import read_times
-from vr4pv.readers.tables.units import convert, parse_unit, plain, readings
+from vr4pv.readers.tables.units import convert, looks_like_unit, parse_unit, plain, readings
 
 Alias = str | int
 """A column's name, in any case and with or without its unit; or its number, from 0."""
@@ -104,6 +104,10 @@ class Table:
             )
         return values
 
+    def measured(self, *aliases: Alias) -> Array:
+        """A sensor's column `[row]` as written, with NaN where it is empty or a logger's INF."""
+        return self._floats(self._require(aliases)[0], overrange=True)
+
     def times(
         self,
         zone: tzinfo | None,
@@ -138,7 +142,8 @@ class Table:
             if isinstance(alias, int):
                 if alias < self.width:
                     units = self._readings[alias].values() if self.names else ()
-                    return alias, next(filter(parse_unit, units), "")
+                    unknown = next(filter(looks_like_unit, units), "")
+                    return alias, next(filter(parse_unit, units), unknown)
                 continue
             name = plain(alias)
             matches = [i for i, known in enumerate(self._readings) if name in known]
@@ -167,7 +172,7 @@ class Table:
             mend = "Add a first line with the columns' names"
         raise InputError(cause, mend, self.source)
 
-    def _floats(self, column: int) -> Array:
+    def _floats(self, column: int, overrange: bool = False) -> Array:
         cells = self.columns[column]
         if cells.dtype.kind in "iuf":
             values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
@@ -183,6 +188,9 @@ class Table:
             values = parse_numbers(cells, self.decimal or ".")
             empty = cells.isna() | cells.astype(str).str.strip().isin(MISSING)
             wrong = ~np.isfinite(values) & ~empty.to_numpy()
+        if overrange:
+            wrong &= ~np.isinf(values)
+            values[np.isinf(values)] = np.nan
         if wrong.any():
             row = int(wrong.argmax())
             raise InputError(
@@ -197,8 +205,7 @@ class Table:
         if wanted is None or not written:
             return values
         if given is None:
-            # Brackets also hold notes, such as "(0-360)" or "(avg)"; a slash marks a unit.
-            if "/" in written:
+            if looks_like_unit(written):
                 self.notes.append(
                     f"{self.source}: the unit of {self._label(column)} is not known, "
                     f"and is taken as {unit}."

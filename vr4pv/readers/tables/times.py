@@ -202,8 +202,12 @@ def _from_text(
         + seconds
         for order in ((True, False) if day_first is None else (day_first,))
     }
-    # Dates written with points put the day first, in every country that writes them so.
-    seconds = _settle(table, readings, "." in spellings[0], column, key)
+    year_first = np.array([_year_first(text) for text in spellings])[date_codes[codes]] * DAY
+    if day_first is None and _only_one_that_runs_on(year_first + seconds, readings):
+        seconds = year_first + seconds
+    else:
+        # Dates written with points put the day first, in every country that writes them so.
+        seconds = _settle(table, readings, "." in spellings[0], column, key)
     _refuse(table, ~((seconds > _SPAN[0]) & (seconds < _SPAN[1])), column)
     if np.isnan(offset).all():
         return to_index(seconds)
@@ -214,6 +218,21 @@ def _from_text(
             table.place(int(np.isnan(offset).argmax())),
         )
     return to_index(seconds - offset).tz_localize(UTC).tz_convert(fixed_zone(offset.min() / 3600))
+
+
+def _year_first(text: str) -> float:
+    """Days since 1970 of a date such as 21-07-01, or NaN."""
+    match = re.fullmatch(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)", text)
+    return parse_date("-".join(match.groups()[::-1]), True) if match else np.nan
+
+
+def _only_one_that_runs_on(seconds: Array, others: dict[bool, Array]) -> bool:
+    """Whether these times [s] hang together, where the others fail or jump by a year."""
+
+    def within(times: Array, days: float) -> bool:
+        return bool(np.isfinite(times).all() and (np.diff(np.sort(times)) < days * DAY).all())
+
+    return within(seconds, 27) and not any(within(times, 300) for times in others.values())
 
 
 def _parse_clocks(texts: list[str]) -> tuple[Array, Array]:

@@ -24,12 +24,15 @@ _SCALES: dict[str, dict[str, float]] = {
     "angle": {"deg degree degrees grad degn dege": 1, "rad radian radians": 180 / math.pi},
     "time": {"s sec second seconds": 1, "ms": 1e-3, "min minutes": 60, "h hr hours": 3600},
     "speed": {
-        "m/s ms-1 mps": 1, "km/h kmh kph km/hr": 1 / 3.6, "mph mp/h mi/h": 0.44704,
+        "m/s ms-1 mps m/sec meters/second metres/second": 1,
+        "km/h kmh kph km/hr kmh-1": 1 / 3.6, "mph mp/h mi/h miles/hour": 0.44704,
         "kn kt kts knot knots": 1852 / 3600, "ft/s": 0.3048,
     },
     "power": {"w watt watts": 1, "kw": 1e3},
     "energy": {"wh": 1, "kwh": 1e3, "j": 1 / 3600, "kj": 1 / 3.6},
-    "irradiance": {"w/m2 wm-2 wm2 watt/m2 watts/m2 w/sqm": 1, "kw/m2 kwm-2": 1e3, "mw/cm2": 10},
+    "irradiance": {
+        "w/m2 wm-2 wm2 watt/m2 watts/m2 w/sqm watts/meter2": 1, "kw/m2 kwm-2": 1e3, "mw/cm2": 10,
+    },
     "irradiation": {
         "wh/m2 whm-2 whr/m2": 1, "kwh/m2 kwhm-2 kwhr/m2 kw-hr/m2": 1e3, "j/m2 jm-2": 1 / 3600,
         "kj/m2 kjm-2": 1 / 3.6, "mj/m2 mjm-2 mj/hr": 1e3 / 3.6, "j/cm2": 10 / 3.6,
@@ -55,6 +58,7 @@ _UNITS |= dict.fromkeys(
     ("f", "degf", "degreesf", "fahrenheit"), Unit("temperature", 5 / 9, -160 / 9)
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_UNIT_LIKE = re.compile(r"(?i)/|[a-z]\^?[-−][12]\b|^0[.,]0*1\b|\bper\b|^(bft|beaufort)$")
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -64,6 +68,11 @@ def parse_unit(text: str) -> Unit | None:
     return _UNITS.get(text.replace("_per_", "/").replace("_", "/")) or _UNITS.get(
         text.replace("_", "")
     )
+
+
+def looks_like_unit(text: str) -> bool:
+    """Whether text in brackets is a unit, known or not, and no note such as "0-360" or "avg"."""
+    return ":" not in text and bool(_UNIT_LIKE.search(text))
 
 
 def convert(values: Array, given: Unit, wanted: Unit) -> Array:

@@ -16,8 +16,10 @@ ABBREVIATIONS = {
 }  # fmt: skip
 """Hours east of Greenwich. CST and PST are the American ones."""
 
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])\s*(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
-_OFFSET_IN_HEADER = re.compile(r"(?:UTC|GMT)\s*[+-]\s*\d{1,2}(?::?\d\d)?", re.IGNORECASE)
+_HOURS = r"\s*([-+−])\s*(\d{1,2})(?:[:.,]?([0-5]\d)(?<![.,]50)|[.,](0|50?|75))?"
+"""After a point, 5 and 75 are parts of an hour, and 30 and 45 are minutes."""
+_OFFSET = re.compile(rf"(?:UTC|GMT)?{_HOURS}", re.IGNORECASE)
+_OFFSET_IN_HEADER = re.compile(rf"(?:UTC|GMT){_HOURS}", re.IGNORECASE)
 
 
 def fixed_zone(hours: float) -> tzinfo:
@@ -29,9 +31,10 @@ def fixed_zone(hours: float) -> tzinfo:
 
 def parse_offset(text: str) -> float | None:
     """Hours ahead of UTC from "+01:00", "UTC-7" or "MST"; None for anything else."""
-    text = text.strip().replace("−", "-")
+    text = text.strip()
     if match := _OFFSET.fullmatch(text):
-        return (int(match[2]) + int(match[3] or 0) / 60) * (-1 if match[1] == "-" else 1)
+        hours = float(f"{match[2]}.{match[4] or 0}") + int(match[3] or 0) / 60
+        return hours if match[1] == "+" else -hours
     return ABBREVIATIONS.get(text.upper())
 
 
@@ -55,7 +58,8 @@ def parse_zone(text: str) -> tzinfo:
 
 def zone_in_header(name: str) -> tzinfo | None:
     """The zone that a column's name states, as in "time (UTC+1)" or "MST"."""
-    if match := _OFFSET_IN_HEADER.search(name):
+    # The zone database counts its Etc zones westward.
+    if match := re.search(r"Etc/GMT[+-]\d+", name) or _OFFSET_IN_HEADER.search(name):
         return parse_zone(match[0])
     if match := re.search(r"(?:Africa|America|Asia|Australia|Europe|Pacific)/[\w/-]+", name):
         return parse_zone(match[0])

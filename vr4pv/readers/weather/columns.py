@@ -8,7 +8,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.errors import InputError
 from vr4pv.readers.tables.table import Table
-from vr4pv.readers.tables.units import convert, parse_unit
+from vr4pv.readers.tables.units import convert, looks_like_unit, parse_unit
 from vr4pv.readers.weather.source import Options
 
 IRRADIANCE = ("ghi", "dni", "dhi", "poa_global")
@@ -154,7 +154,7 @@ def _find(table: Table, key: str, options: Options) -> int | None:
 def _values(
     table: Table, key: str, column: int, hours: Array | float, options: Options, monthly: bool
 ) -> Array:
-    values = table.numbers(column, missing=True)
+    values = table.measured(column)
     codes: tuple[float, ...] = _HIGH_CODES if key in IRRADIANCE else _OTHER_CODES
     if key in ("wind_direction", "ozone"):
         codes = codes[1:]
@@ -173,10 +173,11 @@ def _values(
                 mend.replace("W/m2", "kWh/m2/day") if monthly else mend,
                 table.source,
             )
-        if "/" in written and key != "albedo":
+        if looks_like_unit(written) and key != "albedo":
             table.notes.append(
                 f"{table.source}: the unit of {label} is not known, "
-                f"and is taken as {_QUANTITIES[key].unit}. {mend}."
+                f"and is taken as {_QUANTITIES[key].unit}. Convert its values if they are in "
+                f"another, and set weather.units.{key}."
             )
         elif key == "ozone" and (values > 10).any():
             values /= 1000  # only Dobson units come to more than 1

@@ -14,6 +14,7 @@ from vr4pv.readers.tables.units import plain
 from vr4pv.readers.weather.source import Place
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_GAP = r'[ \t:=,;"]*'
 
 
 def separator_of(line: str) -> str:
@@ -33,23 +34,40 @@ def number(text: str | None) -> float | None:
 
 
 def number_after(label: str, text: str) -> float | None:
-    """The number after a label, as in "Latitude (degrees): 45.0"; S and W make it negative."""
+    """The number after a label, as in "Elevation (m): 45.0"."""
     match = re.search(
-        rf"\b(?:{label})\b *(?:[(\[][^)\]\n]*[)\]])?[ \t:=,;\"]*({_NUMBER}) ?°? ?([SW]\b)?",
+        rf"\b(?:{label})\b *(?:[(\[][^)\]\n]*[)\]])?{_GAP}({_NUMBER})",
+        text.replace("−", "-"),
+        re.IGNORECASE,
+    )
+    return None if match is None else number(match[1])
+
+
+def angle_after(label: str, text: str) -> float | None:
+    """Degrees after a label: 45.5, or 45° 30'. South and west, before or after, are negative."""
+    match = re.search(
+        rf"\b(?:{label})\b *(?P<unit>[(\[][^)\]\n]*[)\]])?{_GAP}(?P<before>[NESW] ?)?"
+        rf"(?P<degrees>{_NUMBER}) ?(?:[°º]|deg[a-z]*)? ?"
+        rf"(?:(?P<minutes>{_NUMBER}) ?['′’] ?(?:(?P<seconds>{_NUMBER}) ?[\"″”']* ?)?)?"
+        r"(?P<after>(?:S|W|south|west)\b)?",
         text.replace("−", "-"),
         re.IGNORECASE,
     )
     if match is None:
         return None
-    value = float(match[1].replace(",", "."))
-    return -abs(value) if match[2] else value
+    parts = (abs(number(match[part]) or 0.0) for part in ("degrees", "minutes", "seconds"))
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    if match["after"] or (match["before"] or "").strip().upper() in ("S", "W"):
+        return -size
+    counted_back = re.fullmatch(r"(?i)\W*(deg[a-z]*\W*)?(S|W|south|west)\W*", match["unit"] or "")
+    return -size if match["degrees"].startswith("-") != bool(counted_back) else size
 
 
 def labelled_place(text: str) -> Place:
     """The position in lines such as "Latitude: 45.0"."""
     return Place(
-        number_after("latitude|lat", text),
-        number_after("longitude|long?", text),
+        angle_after("latitude|lat", text),
+        angle_after("longitude|long?", text),
         number_after("elevation|altitude", text),
     )
 

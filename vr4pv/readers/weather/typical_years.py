@@ -134,8 +134,13 @@ def read_sam(text: str, name: str, options: Options) -> Source:
         times,
         headers.fields_place(fields),
         _sam_stamps(table),
-        typical=not from_nsrdb,
+        typical=not from_nsrdb or _months_of_several_years(times),
     )
+
+
+def _months_of_several_years(times: pd.DatetimeIndex) -> bool:
+    """Whether the rows change their year elsewhere than at New Year, as a typical year's do."""
+    return bool(((np.abs(np.diff(times.month)) <= 1) & (np.diff(times.year) != 0)).any())
 
 
 def _sam_stamps(table: Table) -> Stamps:
