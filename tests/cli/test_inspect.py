@@ -98,3 +98,18 @@ def test_a_file_that_is_none_of_these_ends_with_one_message(capsys, tmp_path, na
     status, out, err = command(capsys, "inspect", tmp_path / name)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert name in err
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("h.csv", "azimuth,altitude\n0,5\n90,95\n", "line 3: an altitude of 95°"),
+        ("h.csv", "0,5\n90,95\n", "line 2: an altitude of 95°"),
+        ("m.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", "no model format"),
+    ],
+)
+def test_a_file_is_refused_as_what_it_is_meant_to_be(capsys, tmp_path, name, text, message):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    status, _, err = command(capsys, "inspect", tmp_path / name)
+    assert status == 2
+    assert message in " ".join(err.split())

@@ -90,3 +90,13 @@ def test_radians_are_noticed(tmp_path):
 def test_a_bad_trace_is_refused_with_its_place(tmp_path, name, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, name, text)
+
+
+def test_a_zenith_angle_is_not_taken_for_an_altitude(tmp_path):
+    trace = read(tmp_path, "z.csv", "azimuth,zenith (deg)\n0,90\n120,70\n240,85\n")
+    assert trace.altitude.tolist() == [0, 20, 5]
+
+
+def test_a_choice_among_several_columns_is_said(tmp_path):
+    trace = read(tmp_path, "d.csv", "azimuth,distance,angle\n" + lines("{a},30,{h}"))
+    assert "number 1 is read as azimuth and 2 as altitude" in trace.warnings[0]

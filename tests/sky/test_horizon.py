@@ -75,6 +75,19 @@ def test_a_doorway_is_a_window_only_when_it_is_called_one():
     assert sees(mask_of(arch, "window"), (180, 20), (90, 20)) == [True, False]
 
 
+@pytest.mark.parametrize("feet", [(0, 3), (4, 2)])
+def test_a_tree_whose_trace_ends_a_little_above_the_ground_is_no_window(feet):
+    crown = [(175, 20), (140, 20), (180, 50), (220, 20), (185, 20)]
+    tree = mask_of([(175, feet[0]), *crown, (185, feet[1])])
+    assert sees(tree, (180, 30), (160, 10), (0, 45)) == [False, True, True]
+
+
+@pytest.mark.parametrize("end", [(149.5, 0.3), (150, 0), (152, 0)])
+def test_a_trace_that_comes_back_along_the_ground_is_a_window(end):
+    door = mask_of([(150, 0), (150, 40), (210, 40), (210, 0), end])
+    assert sees(door, (180, 20), (90, 20)) == [True, False]
+
+
 def test_a_tree_on_a_thin_trunk_is_no_window():
     tree = [(179, 0), (179, 20), (160, 20), (180, 50), (200, 20), (181, 20), (181, 0)]
     assert sees(mask_of(tree), (180, 10), (170, 10), (175, 25), (0, 5)) == [

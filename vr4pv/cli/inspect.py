@@ -54,6 +54,7 @@ def _describe(file: Path) -> tuple[str, Facts]:
     if file.suffix.lower() == ".gpx":
         return "track", describing.describe_track(file)
 
+    from vr4pv.readers.horizon import is_horizon
     from vr4pv.readers.weather.describe import describe_weather, is_weather
 
     try:
@@ -67,6 +68,8 @@ def _describe(file: Path) -> tuple[str, Facts]:
         ):
             with suppress(InputError):
                 return kind, describe(file)
+        if is_horizon(file):  # its own error names the line
+            return "horizon", describing.describe_horizon(file)
         cause = f"this is no model, scene, horizon or track. As weather: {error.cause}"
         raise InputError(cause, error.mend, error.place or str(file)) from error
 

@@ -17,6 +17,7 @@ MOST_POINTS = 200_000
 
 _AZIMUTH = ("azimuth", "horizon_azimuth", "azimut", "azim", "az", "bearing")
 _ALTITUDE = ("altitude", "horizon_elevation", "elevation", "height", "alt", "elev", "el")
+_ZENITH = ("zenith", "zenith angle", "zenith distance", "zenit")
 _PVGIS_HEADER = re.compile(r"(?m)^\W*A\W+H_hor\b")
 _SUNEYE_DATA = re.compile(r"(?im)^\W*begin data\W*?$")
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d").match
@@ -45,6 +46,8 @@ def read_horizon(path: Path, azimuth_zero: str | None = None) -> Trace:
             "there is only one column", "Give azimuth and altitude on each line", table.place(0)
         )
     azimuth, altitude = (table.numbers(*aliases, unit="deg") for aliases in columns)
+    if table.find(*columns[1]) == table.find(*_ZENITH):
+        altitude = 90.0 - altitude
 
     def refuse(wrong: Mask, values: Array, cause: str, mend: str) -> None:
         if wrong.any():
@@ -75,6 +78,16 @@ def read_horizon(path: Path, azimuth_zero: str | None = None) -> Trace:
     return Trace(azimuth + 180.0 * south, altitude, tuple(notes))
 
 
+def is_horizon(path: Path) -> bool:
+    """Whether a file is meant as a horizon, by its format, its header or its two bare columns."""
+    try:
+        table, _, declared = _table(table_text(path), path)
+    except InputError:
+        return False
+    pairs = table.width == 2 and not table.names and table.is_numeric(0)
+    return bool(declared or pairs or table.has(*_AZIMUTH) or path.suffix.lower() == ".hor")
+
+
 def _table(text: str, path: Path) -> tuple[Table, list[tuple[Alias, ...]], str | None]:
     """The table, the names of its azimuth and altitude, and the zero that its format declares."""
     source = str(path)
@@ -89,11 +102,17 @@ def _table(text: str, path: Path) -> tuple[Table, list[tuple[Alias, ...]], str |
     if path.suffix.lower() == ".hor":
         return _numbers_only(text, source), [(0,), (1,)], None
     table = parse_table(text, source)
-    azimuth, altitude = table.find(*_AZIMUTH), table.find(*_ALTITUDE)
+    azimuth, altitude = table.find(*_AZIMUTH), table.find(*_ALTITUDE, *_ZENITH)
+    guessed = None in (azimuth, altitude) and table.width > 2
     if azimuth is None:
         azimuth = 1 if altitude == 0 else 0
     if altitude is None:
         altitude = azimuth + 1 if azimuth + 1 < table.width else 0
+    if guessed:
+        table.notes.append(
+            f"Of the {table.width} columns in {path.name}, number {azimuth + 1} is read as azimuth "
+            f"and {altitude + 1} as altitude. Head two columns with those names to choose."
+        )
     return table, [(azimuth,), (altitude,)], None
 
 

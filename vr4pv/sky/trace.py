@@ -12,6 +12,8 @@ Kind = Literal["skyline", "window"]
 
 _GROUND = 1.0
 """A trace that ends below this altitude [°] stands on the ground."""
+_LOW = 5.0
+"""Up to this altitude [°] it does so if its ends are well apart: land rises, and hands shake."""
 _SHAKE = 2.0
 """Two passes that stay this near [°] to each other follow one line."""
 
@@ -42,13 +44,22 @@ def outline(azimuth: Array, altitude: Array, kind: Kind | None = None) -> Outlin
         turns = np.sign(sweep) * max(round(abs(sweep) / 360.0), 1)
         return Outline(np.append(azimuth, azimuth[0] + 360.0 * turns), closed_altitude, False)
 
-    # A tree is traced from the ground to the ground, and its trunk may be thin.
-    stands = max(altitude[0], altitude[-1]) <= _GROUND and abs(sweep) > 0.2
-    comes_back = abs(sweep) < 0.25 * extent and not stands
+    comes_back = abs(sweep) < 0.25 * extent and not _stands(azimuth, altitude)
     if comes_back or kind == "window":
         return Outline(np.append(azimuth, azimuth[0]), closed_altitude, kind != "skyline")
     untraced = (azimuth.max() % 360.0, azimuth.min() % 360.0) if extent < 360.0 else None
     return Outline(azimuth, altitude, False, untraced)
+
+
+def _stands(azimuth: Array, altitude: Array) -> bool:
+    """Whether a trace runs from the ground to the ground, as round a tree. Its trunk may be thin.
+
+    A doorway also ends on the ground, but has come back along it.
+    """
+    foot, gap = max(altitude[0], altitude[-1]), abs(azimuth[-1] - azimuth[0])
+    if foot > _LOW or gap <= (0.2 if foot <= _GROUND else 2.0 * _SHAKE):
+        return False
+    return bool(np.ptp(azimuth[altitude <= foot + _GROUND]) < 2.0 * (gap + _SHAKE))
 
 
 def _without_way_back(points: Array) -> Array:

@@ -52,7 +52,10 @@ _SAMPLE = 1 << 16
 _FARTHEST = 1e12
 _EXTRA = ("cascadio", "ifcopenshell", "rhino3dm", "DracoPy")
 _NAMES = ", ".join(dict.fromkeys(each.name for each in FORMATS))
-_OTHER_CAD = ".fbx .skp .dwg .dxf .rvt .blend .max .3ds .iges .igs .sldprt .sldasm .f3d .usdz .gml"
+_OTHER_CAD = (
+    ".fbx .skp .dwg .dxf .rvt .blend .max .3ds .iges .igs .sldprt .sldasm .f3d .usdz .gml"
+    " .off .xyz .wrl .x3d .vtk"
+)
 
 
 def is_model(path: Path) -> bool:
