@@ -16,7 +16,7 @@ from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.objects.maps import lined_up
 from vr4pv.simulation.objects.shapes import load_shape
-from vr4pv.simulation.objects.sizes import likely_units
+from vr4pv.simulation.objects.sizes import likely_units, size_warnings
 
 UNDECLARED = {"prius/meshes/Hybrid.obj": "cm", "uav_x8_wing.dae": "mm"}
 FILES = [
@@ -177,3 +177,8 @@ def test_a_georeferenced_building_lines_up_with_a_city(data, tmp_path):
     assert "Object 'shed' is 455 km from" in warnings[-1]
     alone, warnings = lined_up(Scene(objects=objects[:1]), shapes[:1])
     assert (alone.objects[0].position, warnings) == ((0, 0, 0), ())
+
+
+def test_the_unit_that_a_size_warning_offers_to_keep_is_one_that_the_scene_takes():
+    [warning] = size_warnings(np.array([[0.0, 0.0, 0.0], [4e3, 4e3, 4e3]]), 1000.0)
+    assert warning.endswith("set units = 1000.")

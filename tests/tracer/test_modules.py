@@ -119,6 +119,20 @@ def test_strokes_in_any_order_and_direction_hide_what_was_traced_and_no_more(joi
     assert sees(outside, 0.5).all()
 
 
+@pytest.mark.parametrize(
+    ("line", "shape"),
+    [
+        ([(175, 4), (175, 20), (140, 20), (180, 50), (220, 20), (185, 20), (185, 2)], "part"),
+        ([(150, 0), (150, 40), (210, 40), (210, 0), (152, 0)], "window"),
+    ],
+    ids=["tree", "doorway"],
+)
+def test_the_page_tells_a_tree_from_a_doorway_as_a_run_does(call, line, shape):
+    [shown] = call("skyline", "readLine", [line])
+    assert shown["shape"] == shape
+    assert outline(*np.array(line, float).T).window == (shape == "window")
+
+
 def test_a_shaking_hand_that_goes_past_the_full_turn_gives_the_skyline(joined):
     azimuths = np.linspace(500.0, 110.0, 10_000)
     shake = np.random.default_rng(1).normal(0.0, 0.15, (10_000, 2))

@@ -47,7 +47,9 @@ def size_warnings(bounds: Array, unit: float | None) -> list[str]:
     sides = " × ".join(f"{length:,.4g}" if length < 1e3 else f"{length:,.0f}" for length in size)
     doubt = "implausible for anything but a town" if could_be_a_town(size) else "implausible"
     source = f"its file says {unit_name(unit)}" if unit else "its file names no unit"
+    name = unit_name(unit or 1.0)
+    as_it_is = f'"{name}"' if name in UNITS else f"{unit:g}"
     return [
         f"It measures {sides} m, which is {doubt}; {source}. {mend}. "
-        f'If the size is right, set units = "{unit_name(unit or 1.0)}".'
+        f"If the size is right, set units = {as_it_is}."
     ]

@@ -5,6 +5,7 @@ import { halfTurn, rounded, separation, steps, wrap } from "./angles.js";
 
 const BRIDGE = 5; // A gap up to this wide is closed, as the horizon's reader does.
 const GROUND = 1; // A line that ends below this stands on the ground.
+const LOW = 5; // Up to this it does so if its ends are well apart.
 const SHAKE = 2.5; // Two passes this near each other follow the same edge.
 
 const start = (line) => line[0][0];
@@ -55,8 +56,15 @@ export function readLine(line) {
   });
   const [sweep, extent] = [Math.abs(end(line) - start(line)), Math.min(most - least, 360)];
   if (360 - sweep <= Math.min(longest, 90)) return { shape: "round", extent: 360 };
-  const stands = Math.max(line[0][1], line.at(-1)[1]) <= GROUND && sweep > 0.2;
-  return { shape: sweep < 0.25 * extent && !stands ? "window" : "part", extent };
+  return { shape: sweep < 0.25 * extent && !stands(line, sweep) ? "window" : "part", extent };
+}
+
+/** Whether a line runs from the ground to the ground, without coming back along it. */
+function stands(line, gap) {
+  const foot = Math.max(line[0][1], line.at(-1)[1]);
+  if (foot > LOW || gap <= (foot <= GROUND ? 0.2 : 4)) return false;
+  const low = line.filter(([, altitude]) => altitude <= foot + GROUND).map(([azimuth]) => azimuth);
+  return Math.max(...low) - Math.min(...low) < 2 * gap + 4;
 }
 
 export function asCsv(line) {
