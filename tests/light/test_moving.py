@@ -120,6 +120,20 @@ def test_cells_on_a_case_and_in_its_lid_see_each_other_as_it_opens():
     assert_follows([case, lid], cells, np.array([0, 0, 1]), poses_of(opening), run=swing)
 
 
+@pytest.mark.parametrize("barge_moves", [True, False], ids=["barge", "gantry"])
+def test_key_poses_do_not_step_over_a_narrow_bridge(barge_moves):
+    barge = quad([-5, -55, 0], [10, 0, 0], [0, 110, 0], 0.0)
+    bridge = quad([-50, -1, 1.5], [100, 0, 0], [0, 2, 0], 0.0)
+    along = np.linspace(-47.0, 60.0, 300)
+    sky, way = even_sky(len(along)), np.outer(along, [0, 1, 0])
+    bodies, way = ([bridge, barge], way) if barge_moves else ([barge, bridge], -way)
+    cells = sensors([(0, 0, 0, 0, 0)])
+    light = shine(bodies, cells, sky, poses_of(pose(way)), body=int(barge_moves), reflections=False)
+    # An endless strip hides half the difference of the sines of its edges' zenith angles.
+    near, far = (np.sin(np.arctan2(along + edge, 1.5)) for edge in (-1, 1))
+    assert light.poa_global[:, 0] == pytest.approx(100 * (1 - (far - near) / 2), abs=3.0)
+
+
 def test_no_light_reaches_a_cart_in_a_closed_garage():
     garage = box([-40, -9, 0], [40, 9, 5], 0.5)
     assert roaming([garage, CART], ON_CART, SKY, poses_of(DRIVE), body=1).poa_global.max() < 0.01

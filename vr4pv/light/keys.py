@@ -10,12 +10,14 @@ from scipy.spatial.distance import cdist
 
 from vr4pv.arrays import Array, Indices, Mask, take
 from vr4pv.light.fixed import FixedView
+from vr4pv.light.glance import Glance
 from vr4pv.light.view import View
 from vr4pv.sky.sky import Sky
 
 REACH = 0.13
 """No pose lies farther from a key: in radians, or as a share of a body's radius."""
-_REFINEMENTS = ((0.05, 0.045), (0.2, 0.004))
+_FINEST = 0.004
+_REFINEMENTS = ((0.05, 0.045), (0.2, _FINEST))
 """Where some cell's light differs between neighbours by the first, the reach is the second."""
 _MOST_KEYS = 128
 _NEIGHBOURS = 4
@@ -37,16 +39,22 @@ def spread_out(states: Array, most: int) -> list[int] | None:
 
 
 class KeyPoses:
-    """Solves the first keys, adds more where neighbours differ, and interpolates."""
+    """Solves the first keys, adds more where they miss something or differ, and interpolates."""
 
     def __init__(
-        self, states: Array, first: list[int], solve: Callable[[int], FixedView], trial: Sky
+        self,
+        states: Array,
+        first: list[int],
+        solve: Callable[[int], FixedView],
+        trial: Sky,
+        glance: Glance,
     ) -> None:
         """`solve` takes a row of `states[pose, value]`. Keys are compared under `trial` skies."""
         self._states = states[:0]
         self._views: list[FixedView] = []
         looks: list[Array] = []
         unlike = np.zeros((_MOST_KEYS, _MOST_KEYS))
+        shares = glance.shares[:0]
         rows = first
         while rows and len(looks) < _MOST_KEYS:
             for row in rows:
@@ -54,7 +62,19 @@ class KeyPoses:
                 looks.append(_look(self._views[-1], trial))
                 unlike[len(looks) - 1, : len(looks)] = np.abs(looks - looks[-1]).max(axis=1)
             self._states = np.vstack([self._states, states[rows]])
-            rows = self._neediest(states, unlike + unlike.T)
+            shares = np.vstack([shares, glance.at(np.array(rows))])
+            rows = self._missed(states, glance, shares) or self._neediest(states, unlike + unlike.T)
+
+    def _missed(self, states: Array, glance: Glance, shares: Array) -> list[int]:
+        """The row least like what the keys' `shares` foretell, if one is unlike it.
+
+        Keys on either side of a bridge look alike, and say nothing of what lies between them.
+        """
+        states = states[glance.rows]
+        keys, weights = self._weights(states)
+        foretold = np.einsum("sk,skc->sc", weights, shares[keys])
+        miss = np.abs(foretold - glance.shares).max(axis=1) * (self._gap(states) > _FINEST)
+        return [int(glance.rows[miss.argmax()])] if miss.max() > glance.noise else []
 
     def _neediest(self, states: Array, unlike: Array) -> list[int]:
         """The row that most needs to be a key, if any does."""

@@ -10,6 +10,7 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import move, turn
 from vr4pv.geometry.poses import Poses
 from vr4pv.light.fixed import FixedView
+from vr4pv.light.glance import Glance
 from vr4pv.light.keys import KeyPoses, spread_out
 from vr4pv.light.riders import TOO_FEW_TO_BLEND, Riders
 from vr4pv.light.schedule import Drift, Schedule, named_pose
@@ -75,8 +76,11 @@ class MovingView:
         if first is None:
             return None
         names = schedule.names
+        frames, ground = map(np.concatenate, zip(*map(named_pose, names), strict=True))
+        stage = Stage(self._setting.bodies, frames, ground, owners_per_pose=1)
+        glance = Glance(stage, self._cells, self._body, self._setting.options.samples)
         return KeyPoses(
-            schedule.states, first, lambda row: self._solve(names[row]), schedule.brightest
+            schedule.states, first, lambda row: self._solve(names[row]), schedule.brightest, glance
         )
 
     @cached_property
