@@ -108,7 +108,9 @@ def main() -> None:
         simulation, points = Simulation(scene, memo), some[["x", "y", "z"]].to_numpy()
         reference, theirs = radiance_map(simulation, points, normals)
     theirs *= len(samples) / len(some)
-    error = some["irradiation_kwh_m2"].to_numpy() / reference - 1.0
+    # In a dark crack Radiance's three bounces give nearly 0, and one such ratio rules the mean.
+    least = 0.01 * reference.max()
+    error = (some["irradiation_kwh_m2"].to_numpy() - reference) / np.maximum(reference, least)
     print(f"{len(samples):,} samples on {samples['area_m2'].sum():,.0f} m², {cores()} cores")
     print(f"The map   {ours[0]:6.2f} s ({ours[1]:.2f} s of processor time)")
     print(f"Radiance  {theirs[0]:6.2f} s ({theirs[1]:.2f}), timed on {len(some):,} samples")
