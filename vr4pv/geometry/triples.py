@@ -76,3 +76,9 @@ def normed(a: Triple) -> Triple:
     """Scaled to length one; a zero vector stays zero."""
     length = math.sqrt(dot(a, a))
     return scaled(a, 1.0 / length) if length > 0.0 else a
+
+
+@helper
+def turned(pose: Array, vector: Triple) -> Triple:
+    """A vector turned by the rotation in `pose[4, 4]`."""
+    return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)

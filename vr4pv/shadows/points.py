@@ -11,8 +11,8 @@ import numpy as np
 from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.surfaces import Surfaces
-from vr4pv.geometry.triples import Triple, along, dot, put, row
-from vr4pv.kernels import helper, kernel
+from vr4pv.geometry.triples import along, dot, put, row, turned
+from vr4pv.kernels import kernel
 from vr4pv.shadows.embree import EmbreeCaster
 from vr4pv.shadows.interface import CLEARANCE, Suspect
 from vr4pv.shadows.samples import sample_points
@@ -69,15 +69,10 @@ def _aim(
             if not doubt[cell, step]:
                 continue
             pose, ray = poses[min(step, len(poses) - 1)], row(sun, step)
-            cosine, ray = dot(row(normal, cell), ray), _turned(pose, ray)
-            x, y, z = along(_turned(pose, point), (pose[0, 3], pose[1, 3], pose[2, 3]), 1.0)
+            cosine, ray = dot(row(normal, cell), ray), turned(pose, ray)
+            x, y, z = along(turned(pose, point), (pose[0, 3], pose[1, 3], pose[2, 3]), 1.0)
             # Lifted along the ray, which shifts no shadow; by more far from the origin.
             lift = max(CLEARANCE, 4e-7 * max(abs(x), abs(y), abs(z)))
             put(origins, count, along((x, y, z), ray, lift / max(cosine, 1e-6)))
             put(rays, count, ray)
             count += 1
-
-
-@helper
-def _turned(pose: Array, vector: Triple) -> Triple:
-    return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)

@@ -5,16 +5,11 @@ its height above that plane.
 """
 
 from vr4pv.arrays import Array
-from vr4pv.geometry.triples import Triple, along, dot, row
+from vr4pv.geometry.triples import Triple, along, dot, turned
 from vr4pv.kernels import helper
 
 View = tuple[Triple, Triple, Triple, Triple]
 """The rectangle's centre, and the rows for x, y and height."""
-
-
-@helper
-def _turned(pose: Array, vector: Triple) -> Triple:
-    return dot(row(pose, 0), vector), dot(row(pose, 1), vector), dot(row(pose, 2), vector)
 
 
 @helper
@@ -27,12 +22,12 @@ def look(
     center: Triple, right: Triple, up: Triple, normal: Triple, sun: Triple, pose: Array
 ) -> View:
     """The view from a rectangle. `pose` takes its frame, and the sun's, to the body's."""
-    x, y, z = _turned(pose, center)
+    x, y, z = turned(pose, center)
     return (
         (x + pose[0, 3], y + pose[1, 3], z + pose[2, 3]),
-        _turned(pose, _slanted(right, normal, sun)),
-        _turned(pose, _slanted(up, normal, sun)),
-        _turned(pose, normal),
+        turned(pose, _slanted(right, normal, sun)),
+        turned(pose, _slanted(up, normal, sun)),
+        turned(pose, normal),
     )
 
 

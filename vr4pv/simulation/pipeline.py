@@ -141,12 +141,13 @@ class Simulation:
         stages = (self.weather, self.climate, self.horizon, self.assembly, self.rig, self.plant)
         said = [text for stage in stages if stage is not None for text in stage.warnings]
         said += self.rig.check(self.climate)
-        if self.rig.moving and self.climate.wind_direction is None and self._travels():
+        travels = self.rig.moving and self._travels()
+        if travels and self.climate.wind_direction is None:
             said.append(
                 "The weather gives no wind direction, so for the cells' temperature the wind is "
                 "taken to blow across their course."
             )
-        if self.rig.moving and self._travels() and self._blends_undersides():
+        if travels and self._blends_undersides():
             said.append(
                 "Some cells face down on an object that travels. Under way their light is blended "
                 f"with other cells', and can be tens of percent off. Run up to {TOO_FEW_TO_BLEND} "
