@@ -5,9 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from vr4pv.scene.lamps import RatingLight
-from vr4pv.scene.section import File, Fraction, Name, NonNegative, Positive, Section
+from vr4pv.scene.section import Count, File, Fraction, Name, NonNegative, Positive, Section
 
-Count = Annotated[int, Field(ge=1)]
 Technology = Literal[
     "c-si", "heterojunction", "cigs", "cdte", "a-si", "gaas", "organic", "perovskite"
 ]
@@ -107,7 +106,7 @@ class Ratings(Section):
 
 
 class Build(Ratings):
-    """What a cell and a module share."""
+    """The construction of a cell or a module."""
 
     flexible: bool = False
     """If true, it bends to lie along the surface."""

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from vr4pv.scene.facing import parse_facing
 from vr4pv.scene.section import (
+    Count,
     Direction,
     File,
     Fraction,
@@ -74,7 +75,7 @@ class Rack(Section):
     clearance: NonNegative = 0.1
     """From the roof to the low edge [m]."""
     azimuth: float | None = None
-    """Where they face, clockwise from true north [°]; by default south, or east."""
+    """Where they face, clockwise from true north [°]; by default south; pairs, east."""
     east_west: bool = False
     """If true, each row is a pair, back to back."""
     along_edges: bool = False
@@ -99,9 +100,9 @@ class Grid(Rows):
 
     center: Vector
     """Where the ray starts."""
-    rows: Annotated[int, Field(ge=1)]
+    rows: Count
     """How many rows."""
-    columns: Annotated[int, Field(ge=1)]
+    columns: Count
     """How many cells in a row."""
 
 

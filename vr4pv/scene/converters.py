@@ -5,10 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vr4pv.scene.cell_types import Count
-from vr4pv.scene.section import File, Name, NonNegative, Positive, Section
-
-Efficiency = Annotated[float, Field(gt=0, le=1)]
+from vr4pv.scene.section import Count, Efficiency, File, Name, NonNegative, Positive, Section
 
 
 def _rising(window: tuple[float, float]) -> tuple[float, float]:

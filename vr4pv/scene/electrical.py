@@ -5,10 +5,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from vr4pv.scene.cell_types import CellType, Count, ModuleType
-from vr4pv.scene.converters import Efficiency, Inverter, Mppt, NamedInverter, Optimizer
+from vr4pv.scene.cell_types import CellType, ModuleType
+from vr4pv.scene.converters import Inverter, Mppt, NamedInverter, Optimizer
 from vr4pv.scene.grid import Economics, UtilityGrid
-from vr4pv.scene.section import File, Fraction, Name, NonNegative, Positive, Section
+from vr4pv.scene.section import (
+    Count,
+    Efficiency,
+    File,
+    Fraction,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+)
 from vr4pv.scene.vehicle import Vehicle
 
 BYPASS_VOLTAGE = 0.5
@@ -135,7 +144,7 @@ class Load(Section):
     """Bursts, on top of the constant load."""
     file: File | None = None
     """A table of time and power [W], or of energy per row; times of day alone repeat daily."""
-    annual_kwh: Annotated[float, Field(gt=0)] | None = None
+    annual_kwh: Positive | None = None
     """The yearly use [kWh] to which that table is scaled, as a standard profile needs."""
     day_first: bool | None = None
     """Whether the table's 01/02/2021 is 1 February; needed only where its dates do not show it."""

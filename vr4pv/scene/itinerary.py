@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from vr4pv.scene.section import File, NonNegative, Positive, Section, Vector
+from vr4pv.scene.section import File, Latitude, Longitude, NonNegative, Positive, Section, Vector
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 SurroundingsKind = Literal["open", "suburb", "city", "forest"]
@@ -59,9 +59,9 @@ class Stop(Section):
 
     km: NonNegative | None = None
     """Its distance along the route [km]."""
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    latitude: Latitude | None = None
     """In place of `km` [°]: it halts where the route passes nearest."""
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    longitude: Longitude | None = None
     """With `latitude` [°]."""
     minutes: Annotated[float, Field(gt=0, le=1e6)]
     """How long it lasts [min], by the clock."""

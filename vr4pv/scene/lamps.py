@@ -1,11 +1,12 @@
 """The `[[lamps]]` and `[ambient]` tables."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from vr4pv.errors import suggest
+from vr4pv.scene.itinerary import Weekday
 from vr4pv.scene.section import (
     Direction,
     File,
@@ -18,7 +19,6 @@ from vr4pv.scene.section import (
 )
 
 Hour = Annotated[float, Field(ge=0, le=24)]
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _DISTRIBUTIONS = ("lambertian", "isotropic")
 
 

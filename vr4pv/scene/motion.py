@@ -43,7 +43,7 @@ class Tracker(Section):
     max_angle: Annotated[float, Field(gt=0, le=180)] = 90.0
     """The most that it turns from rest, in degrees; with two axes, the most that it tilts."""
     gcr: Annotated[float, Field(gt=0, le=1)] | None = None
-    """The rows' width over their spacing. If given, a one-axis tracker backtracks."""
+    """Ground coverage ratio: row width over pitch. If given, a one-axis tracker backtracks."""
     when: Literal["always", "stopped"] = "always"
     """With "stopped" it rests while it is carried along."""
 

@@ -6,8 +6,16 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from vr4pv.scene.motion import Motion
-from vr4pv.scene.section import File, Fraction, Name, Positive, Section
-from vr4pv.scene.site import RefractiveIndex
+from vr4pv.scene.section import (
+    FARTHEST,
+    File,
+    Fraction,
+    Name,
+    Positive,
+    RefractiveIndex,
+    Section,
+    Vector,
+)
 
 
 def _file_or_mesh(value: Any, as_file: ValidatorFunctionWrapHandler) -> Any:
@@ -22,8 +30,7 @@ Source = Annotated[File, WrapValidator(_file_or_mesh)]
 """A CAD file, or a trimesh mesh or scene."""
 
 
-Length = Annotated[float, Field(gt=0, le=1e8)]
-Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
+Length = Annotated[float, Field(gt=0, le=FARTHEST)]
 
 
 def _check_sum(table: "Part | Object") -> None:
@@ -75,7 +82,7 @@ class Object(Section):
     """The model's up axis; by default what the file declares, else z."""
     forward: Literal["+x", "-x", "+y", "-y", "+z", "-z"] | None = None
     """The model's axis that points ahead: "+y" by default, or "-z" where y is up."""
-    position: tuple[Coordinate, Coordinate, Coordinate] = (0.0, 0.0, 0.0)
+    position: Vector = (0.0, 0.0, 0.0)
     """Where the model's origin stands, in the world or on its parent."""
     heading: float = 0.0
     """Degrees clockwise from north."""

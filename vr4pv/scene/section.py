@@ -156,6 +156,11 @@ Name = Annotated[str, Field(min_length=1)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
+Count = Annotated[int, Field(ge=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+RefractiveIndex = Annotated[float, Field(gt=1, le=5)]
 
 FARTHEST = 1e8
 """No map's coordinate is larger, and beyond it a float32 has no metres [m]."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from vr4pv.scene.section import File, Fraction, Section
+from vr4pv.scene.section import File, Fraction, Latitude, Longitude, RefractiveIndex, Section
 
 _UNITS = {
     1: ("s", "sec", "second"),
@@ -15,15 +15,13 @@ _UNITS = {
     86400: ("d", "day"),
 }
 
-RefractiveIndex = Annotated[float, Field(gt=1, le=5)]
-
 
 class Site(Section):
     """Where the scene stands. Position and zone come from the weather file unless given here."""
 
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    latitude: Latitude | None = None
     """Degrees north."""
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    longitude: Longitude | None = None
     """Degrees east."""
     elevation: Annotated[float, Field(ge=-500, le=40_000)] | None = None
     """Metres above the sea."""
@@ -40,7 +38,7 @@ class Site(Section):
     ground: float | None = None
     """The ground's height, such as a waterline; by default the objects' lowest point."""
     surface: Literal["land", "water"] = "land"
-    """How the studio draws the ground. It changes no number, as the keys above do."""
+    """How the studio draws the ground. It changes no result."""
 
 
 class Period(Section):

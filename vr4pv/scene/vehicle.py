@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from vr4pv.scene.section import Fraction, NonNegative, Positive, Section
+from vr4pv.scene.section import Efficiency, Fraction, NonNegative, Positive, Section
 
 
 class Vehicle(Section):
@@ -16,7 +16,7 @@ class Vehicle(Section):
     """The drag coefficient times the frontal area [m²]."""
     rolling_resistance: Annotated[float, Field(ge=0, le=0.5)]
     """The tyres' coefficient, such as 0.01."""
-    efficiency: Annotated[float, Field(gt=0, le=1)] = 0.9
+    efficiency: Efficiency = 0.9
     """Of the drivetrain, from the battery to the wheels."""
     regeneration: Fraction = 0.0
     """The fraction of the braking energy that returns to the battery."""
