@@ -2,18 +2,21 @@
 
 from datetime import UTC
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vr4pv.arrays import Indices
-from vr4pv.errors import InputError, Notice
+from vr4pv.errors import InputError
 from vr4pv.geometry.cleaning import face_areas
 from vr4pv.readers.cad.model import unit_name
 from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.objects.shapes import shape_from
+
+if TYPE_CHECKING:
+    from vr4pv.simulation.power.system import PVSystem
 
 Facts = dict[str, Any]
 
@@ -55,15 +58,9 @@ def describe_model(path: Path) -> Facts:
 
 def describe_horizon(path: Path) -> Facts:
     """A horizon's extent."""
-    from vr4pv.readers.horizon import read_horizon
+    from vr4pv.simulation.site.horizon import read_from_north
 
-    try:
-        trace = read_horizon(path)
-        notes = list(trace.warnings)
-    except InputError as error:
-        trace = read_horizon(path, "north")
-        text = f"Its azimuths are taken from north here, but a run asks. {error}"
-        notes = [Notice("azimuth-zero-assumed", text), *trace.warnings]
+    trace, notes = read_from_north(path)
     return {
         "points": len(trace.azimuth),
         "azimuth": [float(trace.azimuth.min()), float(trace.azimuth.max())],
@@ -100,10 +97,7 @@ def describe_scene(scene: Scene) -> Facts:
         simulation = Simulation(scene, stage_cache)
         assembly = simulation.assembly
         peak = assembly.per_cell([kind.peak_power for kind in assembly.kinds])
-        voc = assembly.per_cell([kind.diode.voc for kind in assembly.kinds])
         system = simulation.pv_system if scene.cells else None
-        wired = zip(system.scene.strings, system.stringing.strings, strict=True) if system else ()
-        ratings = system.string_ratings() if system else {}
         facts: Facts = {
             "objects": [
                 {
@@ -132,22 +126,10 @@ def describe_scene(scene: Scene) -> Facts:
                     scene.cells, assembly.kinds, assembly.groups, strict=True
                 )
             ],
-            "strings": [
-                {
-                    "name": table.name,
-                    "ranges": table.modules or table.cells,
-                    "cells": ratings[table.name]["cells"],
-                    "bypass_diodes": sum(
-                        block.bypass_voltage is not None for block in series.blocks
-                    ),
-                    "mppt": table.mppt or table.name,
-                    "peak_power_w": ratings[table.name]["peak_power_w"],
-                    "voc_cold_v": ratings[table.name]["voc_cold_v"],
-                    "voc_v": float(sum(voc[block.cells].sum() for block in series.blocks)),
-                }
-                for table, series in wired
-            ],
+            "strings": _describe_strings(system) if system else [],
         }
+        if scene.weather is None and (scene.lamps or scene.ambient):
+            return facts | {"warnings": list(simulation.warnings)}
         if scene.weather is None:
             notes = [*assembly.warnings, *(system.warnings if system else ())]
             if not any(thing.motion for thing in scene.objects):
@@ -163,3 +145,18 @@ def describe_scene(scene: Scene) -> Facts:
             "last_step": weather_steps.time[-1].isoformat(),
             "warnings": list(simulation.warnings),
         }
+
+
+def _describe_strings(system: "PVSystem") -> list[Facts]:
+    ratings = system.string_ratings()
+    return [
+        {
+            "name": table.name,
+            "ranges": table.modules or table.cells,
+            "bypass_diodes": sum(block.bypass_voltage is not None for block in series.blocks),
+            "mppt": table.mppt or table.name,
+            "voc_v": system.limits.voltage(series, lambda diode: diode.voc),
+            **{key: ratings[table.name][key] for key in ("cells", "peak_power_w", "voc_cold_v")},
+        }
+        for table, series in zip(system.scene.strings, system.stringing.strings, strict=True)
+    ]

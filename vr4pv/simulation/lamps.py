@@ -24,7 +24,7 @@ from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly, object_index
 from vr4pv.simulation.site.weather_steps import WeatherSteps
 
 _WEEKDAYS = get_args(Weekday)
-_LEVEL = ("level", "on", "fraction", "dimming", "share")
+_DIMMING_HEADERS = ("level", "on", "fraction", "dimming", "share")
 _CLOSED = 0.99
 """A winding number above this puts a point within a closed surface."""
 _CELLS_TRIED = 32
@@ -68,7 +68,7 @@ class LampSet:
 
 
 def _read_schedule(path: Path, zone: tzinfo) -> Profile:
-    schedule = read_profile(path, zone, _LEVEL, "fraction", key="ISO dates")
+    schedule = read_profile(path, zone, _DIMMING_HEADERS, "fraction", key="ISO dates")
     if (wrong := (schedule.values < 0.0) | (schedule.values > 1.0)).any():
         mend = "Give levels from 0 to 1; or, for percentages, put [%] in the header"
         raise InputError(f"a level cannot be {schedule.values[wrong][0]:g}", mend, str(path))
@@ -125,8 +125,7 @@ def check_lamps(
     scene: Scene, lamps: LampSet, assembly: Assembly, rig: Rig, steps: WeatherSteps
 ) -> list[Notice]:
     """An InputError for a lamp in an opaque solid. One that holds cells too is a room."""
-    poses = rig.poses(steps.seconds[:1], steps.sky.sun[:1])
-    world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
+    world_from_object = rig.world_from_object(rig.poses(steps.seconds[:1], steps.sky.sun[:1]))
     frames = np.concatenate([world_from_object, np.eye(4)[None]])
     cells = assembly.cells.moved(frames[assembly.carrier])
     fronts = cells.center + FLUSH * cells.normal

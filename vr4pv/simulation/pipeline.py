@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from vr4pv.errors import InputError, Notice, at
+from vr4pv.errors import Notice, at
 from vr4pv.geometry.cells import Cells
 from vr4pv.light.environment import Environment, LightOptions
 from vr4pv.light.receivers import Covers
@@ -32,7 +32,13 @@ from vr4pv.simulation.site.darkness import dark_steps
 from vr4pv.simulation.site.horizon import load_horizon
 from vr4pv.simulation.site.weather import load_weather, scene_zone, weather_inputs
 from vr4pv.simulation.site.weather_steps import WeatherSteps, build_weather_steps
-from vr4pv.simulation.spectra import SceneSpectra, cell_colour, is_spectral, scene_spectra
+from vr4pv.simulation.spectra import (
+    SceneSpectra,
+    cell_colour,
+    is_coloured,
+    is_spectral,
+    scene_spectra,
+)
 from vr4pv.simulation.stage_cache import StageCache, only
 from vr4pv.sky.horizon import HorizonMask
 
@@ -83,11 +89,8 @@ class Simulation:
     def weather(self) -> WeatherData | None:
         """None under a clear sky, and in the dark."""
         scene = self.scene
-        if scene.weather is None:
-            if scene.lamps or scene.ambient:
-                return None
-            mend = 'Add a [weather] table with `file = "..."`, or with `clear_sky = true`'
-            raise InputError("the scene has no weather", mend, scene.where())
+        if scene.weather is None and (scene.lamps or scene.ambient):
+            return None
         return self.stage_cache.build("weather", load_weather, weather_inputs(scene))
 
     @_from_base
@@ -146,11 +149,7 @@ class Simulation:
         """What each wavelength is worth to a group's cells."""
         if self.spectra is None:
             return GREY
-        given = (
-            kind.technology,
-            kind.eqe,
-            group.cover,
-        )
+        given = kind.technology, kind.eqe, group.cover
         with at(f"Cells '{group.name}'"):
             return self.stage_cache.build(("colour", group.name), cell_colour, *given)
 
@@ -201,7 +200,10 @@ class Simulation:
         """What the stages assumed or doubt. Asking builds them all, so mistakes show early."""
         site = (self.weather, self.weather_steps, self.horizon)
         stages = (*site, self.assembly, self.rig, self.pv_system)
-        said = [notice for stage in stages if stage is not None for notice in stage.warnings]
+        # These come first, to take the place of the same words as a minor note.
+        kinds = self.assembly.kinds if is_coloured(self.scene, self.shapes) else ()
+        said = [notice for kind in kinds for notice in kind.response_warnings]
+        said += [notice for stage in stages if stage is not None for notice in stage.warnings]
         said += self.rig.check(self.weather_steps)
         said += self.lamp_warnings()
         said += thermal_notices(self.scene)

@@ -44,8 +44,13 @@ class SceneSpectra:
 
 
 def is_spectral(scene: Scene, shapes: Sequence[Shape]) -> bool:
+    """Whether light is followed by wavelength."""
+    return is_coloured(scene, shapes) or any(group.cover is not None for group in scene.cells)
+
+
+def is_coloured(scene: Scene, shapes: Sequence[Shape]) -> bool:
     """Whether any light may differ from the reference spectrum."""
-    covered = any(group.cover is not None for group in scene.cells)
+    covered = any(isinstance(group.cover, Path) for group in scene.cells)
     glazed = any(shape.seasons.spectra for shape in shapes)
     return bool(
         scene.lamps or scene.ambient or covered or glazed or scene.physics.spectrum != "reference"

@@ -31,16 +31,16 @@ def summarize(simulation: Simulation, accumulator: Accumulator) -> Result:
     scene, weather_steps, rig = simulation.scene, simulation.weather_steps, simulation.rig
     assembly, pv_system, series = simulation.assembly, simulation.pv_system, accumulator.series
     seconds, duration = weather_steps.seconds, weather_steps.duration
-    motion, speed = {}, None
+    motion, journey = {}, None
     if (mover := _mover(simulation)) is not None:
         spans = None if weather_steps.instant else duration
         motion = rig.columns(seconds, weather_steps.sky.sun, mover, spans)
-        speed = Journey(rig, mover, weather_steps)
-        motion |= speed.columns()
+        journey = Journey(rig, mover, weather_steps, mover in assembly.carriers)
+        motion |= journey.columns()
 
-    output = series[pv_system.converters.roots[0].column]
+    output = series[pv_system.converters.output_column]
     cold = pv_system.cold_output(series)
-    served = pv_system.supply.serve(output, seconds, duration, simulation.zone, speed, cold)
+    served = pv_system.supply.serve(output, seconds, duration, simulation.zone, journey, cold)
     electrical, doubts = _electrical(simulation, accumulator)
     weather = {
         "time": weather_steps.time,
@@ -56,17 +56,17 @@ def summarize(simulation: Simulation, accumulator: Accumulator) -> Result:
     timeseries = pd.DataFrame(weather | series | served.columns | motion, copy=False)
     cells = _cells(simulation, accumulator)
     summary = _totals(simulation, accumulator, cells) | electrical | served.summary
-    if speed:
-        summary |= speed.totals(served.summary, float(output @ duration) / 3600.0)
+    if journey:
+        summary |= journey.totals(served.summary, float(output @ duration) / 3600.0)
     summary["shadows"] = engine = simulation.illumination.engine_name(weather_steps.time[0].month)
     summary["light_method"] = ", ".join(sorted(accumulator.light_methods)) or "transposition"
-    foreseen = [notice for notice in simulation.warnings if notice.code != OVERSIZED]
-    notices = [*foreseen, *doubts, *served.warnings]
+    notices = [notice for notice in simulation.warnings if notice.code != OVERSIZED]
+    notices += [*doubts, *served.warnings]
     notices += _uncertain_light(accumulator.light_error, assembly.names)
     notices += engine_warnings(scene.physics.shadows, engine)
     brightest = [int(np.argmax(series["poa_global"]))]
     poses = rig.poses(seconds[brightest], weather_steps.sky.sun[brightest])
-    world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
+    world_from_object = rig.world_from_object(poses)
     if (modules := module_table(simulation, cells)) is not None:
         summary["modules"] = len(modules)
     summary["arrays"] = list(arrays(simulation, cells, world_from_object))
@@ -79,7 +79,7 @@ def summarize(simulation: Simulation, accumulator: Accumulator) -> Result:
 
 
 def _uncertain_light(error: Array, names: Sequence[str]) -> list[Notice]:
-    """Where the last level of path tracing still changed the light much."""
+    """A warning for cells whose path-traced light has a large estimated `error[cell]`."""
     if not (count := int(np.sum(error > LARGE_ERROR))):
         return []
     text = (
@@ -102,7 +102,7 @@ def _electrical(
         summary["strings"][name] |= ratings
     doubts += costly_limits(accumulator.losses, energy["power_ideal_w"])
     clipped = accumulator.losses.get(("ac", "clipping"), 0.0)
-    output = series[pv_system.converters.roots[0].column]
+    output = series[pv_system.converters.output_column]
     for entries, notices in (
         pv_system.inverter_totals(energy, clipped),
         exceedance(output, duration, simulation.scene.system.uncertainty),

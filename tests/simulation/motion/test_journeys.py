@@ -19,7 +19,7 @@ G = 9.80665
 
 
 def scene_of(motion, start="2021-03-21T00:00", end="2021-03-22T00:00", step="10min", **tables):
-    """A level cell and one that faces ahead, on a small box."""
+    """A horizontal cell and one that faces ahead, on a small box."""
     poses = [{"position": (0, 0, 1.1)}, {"position": (0, 1, 0.5), "tilt": 90, "azimuth": 0}]
     scene = {
         "site": {"timezone": "UTC"},
@@ -103,6 +103,33 @@ def test_a_start_costs_its_kinetic_energy_and_braking_returns_a_part(tmp_path):
     assert summary["solar_km_per_year"] == approx(365 * summary["solar_km"])
 
 
+def test_what_a_vehicle_exports_takes_it_nowhere(tmp_path):
+    # The load runs only under way, at noon, where the cells give more than its 1 W.
+    trip = eastward(tmp_path, 72, start="2021-03-21T11:00:00")
+    tables = {"load": {"by_speed": [[20, 1]]}, "grid": {}}
+    summary = vr4pv.simulate(scene_of(trip, **tables)).summary
+    assert summary["export_wh"] > 10 * summary["load_wh"]
+    assert summary["solar_km"] == approx(72, rel=1e-3)
+    assert "grid-under-way" in [notice["code"] for notice in summary["notices"]]
+
+
+def test_a_car_that_passes_cells_has_no_solar_range(tmp_path):
+    post = [{"name": "c", "type": "perc", "poses": [{"position": (0, 9, 3)}]}]
+    scene = scene_of(eastward(tmp_path, 72), cells=post, load={"power": 1}, grid={})
+    scene.site = {"timezone": "UTC", "latitude": 0, "longitude": 10}
+    summary = vr4pv.simulate(scene).summary
+    assert not {"solar_km", "consumption_wh_km"} & set(summary)
+    assert "grid-under-way" not in [notice["code"] for notice in summary["notices"]]
+    scene.load = {"vehicle": CAR}
+    with pytest.raises(InputError, match="nothing that carries cells travels"):
+        vr4pv.simulate(scene)
+
+
+def test_a_trip_in_the_dark_is_far_from_no_weather(tmp_path):
+    scene = scene_of(eastward(tmp_path, 72), weather=None, ambient={"lux": 100})
+    assert "track-far-from-site" not in notices(scene)
+
+
 def test_a_vehicle_that_goes_nowhere_is_named():
     scene = scene_of({"parking": [{"start": "08:00"}]}, load={"vehicle": CAR})
     scene.site = {"latitude": 0, "longitude": 10}
@@ -151,6 +178,14 @@ def test_a_horizon_holds_for_its_stretch_even_within_a_long_step(tmp_path):
     _, hidden = steps_of(scene_of(eastward(tmp_path, 100, stretches=[stretch]), *period))
     assert hidden.poa_direct[0] / free.poa_direct[0] == approx(0.75, rel=1e-3)
     assert hidden.poa_sky_diffuse[0] / free.poa_sky_diffuse[0] == approx(0.75 + 0.25**2, rel=2e-3)
+
+
+def test_a_stretch_says_when_it_takes_a_horizon_from_north(tmp_path):
+    wall = table(tmp_path / "wall.csv", azimuth=np.arange(-180, 181, 30), altitude=60)
+    scene = scene_of(eastward(tmp_path, 100, stretches=[{"to_km": 27, "horizon": wall}]))
+    assert not notices(scene)["azimuth-zero-assumed"].minor
+    wall.write_text("# azimuth from south\n" + wall.read_text())
+    assert "azimuth-zero-assumed" not in notices(scene)
 
 
 def test_surroundings_follow_the_parking_place():

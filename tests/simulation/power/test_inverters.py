@@ -321,7 +321,7 @@ def test_wiring_that_cannot_be_is_named_with_its_mend(tables, message):
             {"strings": [WHOLE[0] | {"optimizer": {"max_voltage": 60}}], "inverter": {"type": SMA}},
             ["outside-window"],
         ),
-        (4, {"inverter": {"ac_power": 500}}, ["inverter-oversized-array"]),
+        (4, {"inverter": {"ac_power": 500}}, ["high-dc-ac-ratio"]),
     ],
 )
 def test_a_design_is_checked_before_it_runs(count, tables, codes):
@@ -343,7 +343,7 @@ def test_the_shared_cases_are_named(data, case, words):
 
 def test_a_current_limit_that_costs_much_is_named():
     scene = roof(row("roof", 3), strings=WHOLE, inverter={"ac_power": 1000, "max_current": 2})
-    assert "costly-limit" in [notice["code"] for notice in simulated(scene).summary["notices"]]
+    assert "heavy-limiting" in [notice["code"] for notice in simulated(scene).summary["notices"]]
 
 
 def test_halves_in_parallel_match_whole_cells_and_in_series_are_named():
@@ -351,7 +351,7 @@ def test_halves_in_parallel_match_whole_cells_and_in_series_are_named():
     groups = {"deck": ({"type": "perc"}, 4), "cut": ({"type": "half"}, 4)}
     string = {"name": "s", "cells": ["deck", "cut"], "bypass_every": 5}
     series = Bench(groups, cell_types={"half": half}, strings=[string])
-    assert [notice.code for notice in series.pv_system.warnings] == ["unlike-currents"]
+    assert [notice.code for notice in series.pv_system.warnings] == ["current-mismatch"]
     string["parallel"] = ["cut.0-1", ["cut.2", "cut.3"]]
     bench = Bench(groups, cell_types={"half": half}, strings=[string])
     assert bench.pv_system.warnings == ()

@@ -47,7 +47,7 @@ def timed_route(route: Timeline, motion: Motion, zone: tzinfo, notes: NoticeLog)
         )
     if motion.hours and (width := np.ptp(route.values["longitude"])) > 15.0:
         notes.add(
-            "one-clock",
+            "single-timezone",
             f"it spans {width:.0f}° of longitude, but its hours keep to one clock ({zone}). "
             "List each day's hours on that clock to follow the local time.",
         )

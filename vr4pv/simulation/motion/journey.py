@@ -1,4 +1,4 @@
-"""The travel of the object that carries the cells: its road load, and how far the sun takes it."""
+"""An object's travel: its road load, its arrival, and its solar range."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from vr4pv.simulation.site.weather_steps import WeatherSteps
 GRAVITY = 9.80665
 DRY_AIR = 287.05
 """Its gas constant [J/(kg K)]."""
+_NOT_FOR_THE_LOAD = ("spilled_wh", "export_wh", "battery_loss_wh", "quiescent_wh", "cold_start_wh")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +30,12 @@ class Journey:
     rig: Rig
     index: int
     weather_steps: WeatherSteps
+    carries_cells: bool
+    """If not, it only passes by, and their energy takes it nowhere."""
 
     def __call__(self, middles: Array, durations: Array) -> Array:
         """The mean speed [m/s]."""
         return self.rig.speed(middles, self.index, durations)
-
-    @property
-    def travels(self) -> bool:
-        return self.rig.way(self.index) is not None
 
     def traction(self, vehicle: Vehicle, middles: Array, durations: Array) -> Array:
         """The drive's mean power [W] in spans that follow each other; negative if it regenerates.
@@ -75,9 +74,8 @@ class Journey:
     def totals(self, supply: Mapping[str, Any], delivered: float) -> dict[str, Any]:
         """For the summary, from the supply's own and the energy that the cells deliver [Wh]."""
         weather, way = self.weather_steps, self.rig.way(self.index)
-        if way is None or not (
-            km := float(self(weather.seconds, weather.duration) @ weather.duration) / 1e3
-        ):
+        km = float(self(weather.seconds, weather.duration) @ weather.duration) / 1e3
+        if way is None or not km:
             return {}
         totals: dict[str, Any] = {"distance_km": km}
         if way.daily is None:
@@ -87,8 +85,8 @@ class Journey:
             totals["arrival"] = (
                 when.isoformat() if arrives and not supply.get("stranded_at") else None
             )
-        if (load := supply.get("load_wh", 0.0)) > 0.0:
-            lost = sum(supply.get(key, 0.0) for key in ("spilled_wh", "battery_loss_wh"))
+        if self.carries_cells and (load := supply.get("load_wh", 0.0)) > 0.0:
+            lost = sum(supply.get(key, 0.0) for key in _NOT_FOR_THE_LOAD)
             solar = max(delivered - lost, 0.0) / load * km
             totals |= {
                 "consumption_wh_km": load / km,

@@ -128,11 +128,10 @@ def check_link(
                 partial = check_arrival(timeline, name, end, zone) or partial
         warnings += partial
         # Weather with no place of its own is given that of the track at the first step.
-        if keys == ("track",) and not (scene.weather and scene.weather.along_track):
+        if keys == ("track",) and scene.weather and not scene.weather.along_track:
             first = timeline.at(weather_steps.seconds[:1], "latitude")[0, 0]
             if scene.site.latitude is None and weather_steps.latitude == first:
                 continue
             site = on_earth(weather_steps.latitude, weather_steps.longitude)
-            measured = not (scene.weather and scene.weather.clear_sky)
-            warnings += check_site(timeline, what, site, measured)
+            warnings += check_site(timeline, what, site, not scene.weather.clear_sky)
     return warnings

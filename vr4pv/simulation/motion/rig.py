@@ -112,6 +112,10 @@ class Rig:
             visible = surroundings.visible(seconds, sun, heading)
         return Poses(world_from_body, velocity, self.ground + rise, visible)
 
+    def world_from_object(self, poses: Poses) -> Array:
+        """`[object, 4, 4]`, at the first of these poses."""
+        return poses.world_from_body[0, self.body_of] @ self.body_from_object
+
     def subdivide(self, seconds: Array, duration: Array) -> tuple[Indices, Array, Array]:
         """The step, time and duration of samples of the steps with these middles and durations.
 

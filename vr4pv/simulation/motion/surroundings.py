@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from vr4pv.arrays import Array, Indices
-from vr4pv.errors import InputError
 from vr4pv.geometry.motion.link import Link
 from vr4pv.geometry.motion.timeline import Timeline, marks
 from vr4pv.geometry.poses import Poses
@@ -18,6 +17,9 @@ from vr4pv.readers.notices import NoticeLog
 from vr4pv.scene.itinerary import Surrounded
 from vr4pv.scene.motion import Motion
 from vr4pv.simulation.motion.skylines import SKY_VIEW, Canyon, HorizonShade
+from vr4pv.simulation.site.horizon import read_from_north
+from vr4pv.sky.horizon import HorizonMask
+from vr4pv.sky.outline import outline
 from vr4pv.sky.sky import Sky
 
 
@@ -27,15 +29,8 @@ class RoadsideShade:
     def __init__(self, link: Link, motion: Motion, notes: NoticeLog) -> None:
         @cache
         def horizon(path: Path) -> HorizonShade:
-            from vr4pv.readers.horizon import read_horizon
-            from vr4pv.sky.horizon import HorizonMask
-            from vr4pv.sky.outline import outline
-
-            try:
-                trace = read_horizon(path)
-            except InputError:
-                trace = read_horizon(path, "north")
-            notes.extend(trace.warnings)
+            trace, said = read_from_north(path)
+            notes.extend(said)
             return HorizonShade(HorizonMask.of(outline(trace.azimuth, trace.altitude, "skyline")))
 
         def shade(place: Surrounded) -> Canyon | HorizonShade | None:

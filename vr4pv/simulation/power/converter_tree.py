@@ -40,7 +40,8 @@ class ConverterTree:
         self.windows = {name: self._window(scene, name) for name in self.mppts}
         """Each MPPT's range of voltage [V], or None."""
         self.roots = self._roots(scene)
-        """All of them write one column, which feeds the load."""
+        self.output_column = self.roots[0].column
+        """All roots write this column of the time series, which feeds the load."""
 
     def max_current(self, mppt: str) -> float | None:
         """[A]"""

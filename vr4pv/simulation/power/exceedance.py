@@ -42,4 +42,5 @@ def exceedance(
         "p90_wh": mean * max(1 + NormalDist().inv_cdf(0.1) * deviation, 0.0),
         "yearly_energy_wh": yearly.tolist(),
     }
-    return summary, [Notice("p90", f"P90 allows for these alone: {listed}.", minor=True)]
+    said = f"P90 allows for these alone: {listed}."
+    return summary, [Notice("p90-uncertainties", said, minor=True)]

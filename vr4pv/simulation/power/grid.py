@@ -114,7 +114,7 @@ def settle(scene: Scene, flows: Exchange, zone: tzinfo, warnings: list[Notice]) 
     summary["savings"] = float(worth.sum()) / 1000 / max(years, 1)
     if years > 1 and years % 1:
         said = f"The savings are a mean over {years:.2f} years, so some seasons count more."
-        warnings.append(Notice("part-of-a-year", said))
+        warnings.append(Notice("partial-year", said))
     if scene.economics and years >= 1:
         return summary | investment(scene.economics, summary["savings"])
     if scene.economics:

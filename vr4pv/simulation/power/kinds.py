@@ -17,7 +17,13 @@ from vr4pv.scene.cell_types import Build, CellType, ModuleType, Ratings, Technol
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.catalogue import BUILT_IN, DEFAULT_TYPE, cec_cell, cec_module
 from vr4pv.simulation.power.pan_module import pan_module
-from vr4pv.simulation.power.ratings import DEFAULT_TECHNOLOGY, Fitted, rated_diode, unit_doubts
+from vr4pv.simulation.power.ratings import (
+    DEFAULT_TECHNOLOGY,
+    Fitted,
+    default_technology,
+    rated_diode,
+    unit_doubts,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,8 @@ class CellKind:
     iam_table: IamTable | None = None
     """The cover's measured modifier, in place of `a_r`."""
     eqe: Path | None = None
+    response_warnings: tuple[Notice, ...] = ()
+    """What was assumed of its spectral response, which counts only in coloured light."""
     flexible: bool = False
     min_bend_radius: float | None = None
     transparency: float | None = None
@@ -178,6 +186,7 @@ def _fitted(name: str, table: Ratings, outline: Array, fitted: Fitted, area: flo
         technology=cast(Technology, table.technology or DEFAULT_TECHNOLOGY),
         iam_table=iam_table,
         eqe=table.eqe,
+        response_warnings=() if table.technology or table.eqe else (default_technology(name),),
     )
 
 

@@ -14,7 +14,7 @@ from vr4pv.simulation.power.kinds import CellKind
 from vr4pv.simulation.power.sizing import DesignTemperatures, open_voltage
 from vr4pv.simulation.power.stringing import Stringing, cells_in
 
-OVERSIZED = "inverter-oversized-array"
+OVERSIZED = "high-dc-ac-ratio"
 """The code of a forecast of clipping, which a run replaces by what it finds."""
 
 _MOST_DC_AC = 1.8
@@ -34,7 +34,7 @@ def costly_limits(losses: Mapping[tuple[str, str], float], ideal: float) -> Iter
     """From a run's losses and ideal energy [Wh]."""
     for cause, mend in _MENDS.items():
         if (lost := losses.get(("dc", cause), 0.0)) > _HEAVY_CLIPPING * ideal:
-            yield Notice("costly-limit", f"{lost / ideal:.0%} of the energy is lost to {mend}.")
+            yield Notice("heavy-limiting", f"{lost / ideal:.0%} of the energy is lost to {mend}.")
 
 
 class DesignLimits:
@@ -66,7 +66,7 @@ class DesignLimits:
 
     def cold_voltage(self, series: Series) -> float:
         """The open-circuit voltage in full sun on the coldest morning [V]."""
-        return self._voltage(series, lambda diode: open_voltage(diode, self._design.coldest))
+        return self.voltage(series, lambda diode: open_voltage(diode, self._design.coldest))
 
     def warnings(self) -> Iterator[Notice]:
         for index, series in enumerate(self._stringing.strings):
@@ -108,7 +108,8 @@ class DesignLimits:
         strings = (each for mppt in inverter.mppts for each in self._converters.mppts[mppt].items())
         return [(name, self._stringing.strings[index]) for name, index in strings]
 
-    def _voltage(self, series: Series, of_cell: Callable[[Diode], float]) -> float:
+    def voltage(self, series: Series, of_cell: Callable[[Diode], float]) -> float:
+        """A string's voltage from each cell's [V]. Cells in parallel count once."""
         group_of = self._stringing.group_of
         cells = np.concatenate([block.cells for block in series.blocks])
         counts = np.bincount(group_of[cells], minlength=len(self._kinds))
@@ -133,7 +134,7 @@ class DesignLimits:
             )
             yield Notice("overvoltage", said, inverter.place)
         elif window:
-            voltage = self._voltage(series, lambda diode: float(diode.maximum(1000.0, _WORKING)[1]))
+            voltage = self.voltage(series, lambda diode: float(diode.maximum(1000.0, _WORKING)[1]))
             if not window[0] <= voltage <= window[1]:
                 way = "more" if voltage < window[0] else "fewer"
                 mend = f"Put {way} in series, or choose" if name else "Choose"
@@ -172,4 +173,4 @@ class DesignLimits:
                 f"('{weak}') in series with cells of {most:.3g} A ('{strong}'), and the weakest "
                 "sets the current. Give them separate strings, or put small ones in `parallel`."
             )
-            yield Notice("unlike-currents", said, self._scene.where("strings", index))
+            yield Notice("current-mismatch", said, self._scene.where("strings", index))

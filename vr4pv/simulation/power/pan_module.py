@@ -8,7 +8,12 @@ from vr4pv.optics.iam import IamTable
 from vr4pv.readers.pan import read_pan
 from vr4pv.scene.cell_types import DATASHEET, ModuleType, Technology
 from vr4pv.simulation.power.catalogue import cell_gap, square_columns
-from vr4pv.simulation.power.ratings import Fitted, power_coefficient_doubts, with_breakdown
+from vr4pv.simulation.power.ratings import (
+    Fitted,
+    default_technology,
+    power_coefficient_doubts,
+    with_breakdown,
+)
 
 
 def pan_module(path: Path) -> tuple[ModuleType, Fitted, IamTable | None]:
@@ -38,9 +43,7 @@ def pan_module(path: Path) -> tuple[ModuleType, Fitted, IamTable | None]:
     text += "." if pan.iam else ". It has no incidence table, so `physics.iam` holds."
     said = [Notice("pan-layout", text, minor=True)]
     if pan.technology is None:
-        said.append(
-            Notice("default-technology", f"{name} is of no known technology: c-si is assumed.")
-        )
+        said.append(default_technology(name))
     if abs(diode.peak_power / pan.power - 1) > 0.02:
         text = f"The diode model of {name} gives {diode.peak_power:.4g} W, not its {pan.power:g} W."
         said.append(Notice("pan-power", text))

@@ -42,6 +42,11 @@ def rated_diode(name: str, table: Ratings, series: int) -> Fitted:
     return diode, said + assumed
 
 
+def default_technology(name: str, minor: bool = False) -> Notice:
+    text = f"'{name}' has no technology: {DEFAULT_TECHNOLOGY} is assumed."
+    return Notice("default-technology", text, minor=minor)
+
+
 def with_breakdown(diode: Diode, table: Ratings) -> Diode:
     keys = {f"breakdown_{key}": value for key, value in table.breakdown}
     return replace(diode, **keys)
@@ -58,8 +63,7 @@ def _from_datasheet(name: str, table: Ratings, traits: Traits, sheet: Datasheet)
     if table.technology is None:
         low, high = traits.voc
         unlikely = not low - 0.1 < sheet.voc / sheet.cells_in_series < high + 0.05
-        text = f"'{name}' has no technology: {technology} is assumed."
-        said.append(Notice("default-technology", text, minor=not (unlikely or table.rated_at)))
+        said.append(default_technology(name, minor=not (unlikely or table.rated_at)))
     if table.low_light is None and table.rated_at is None:
         text = (
             f"'{name}' has no low_light: as a {technology} cell, it is taken to keep "

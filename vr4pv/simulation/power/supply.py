@@ -17,8 +17,11 @@ from vr4pv.scene.vehicle import Vehicle
 from vr4pv.simulation.power.grid import Exchange, check_grid, settle
 
 
-class Speed(Protocol):
-    """The travel of what carries the cells, over spans with these middles and durations [s]."""
+class Travel(Protocol):
+    """An object's travel, over spans with these middles and durations [s]."""
+
+    @property
+    def carries_cells(self) -> bool: ...
 
     def __call__(self, middles: Array, durations: Array, /) -> Array:
         """The mean speed [m/s]."""
@@ -69,7 +72,7 @@ class Supply:
         seconds: Array,
         duration: Array,
         zone: tzinfo,
-        speed: Speed | None,
+        travel: Travel | None,
         cold_power: Array | None = None,
     ) -> SupplyBalance:
         """Feed the load from `power[step]` [W], in steps with these middles and durations [s].
@@ -79,10 +82,10 @@ class Supply:
         scene, battery = self._scene, self._scene.battery
         if not (battery or scene.load or scene.grid or self._quiescent) and cold_power is None:
             return SupplyBalance({}, {}, ())
-        substeps, warnings = _cut(seconds, duration, speed), list[Notice]()
+        substeps, warnings = _cut(seconds, duration, travel), list[Notice]()
         hours = substeps.duration / 3600
         load = self._load.power + self._bursts(warnings) + self._by_speed(substeps, warnings)
-        load = load + self._traction(substeps, speed)
+        load = load + self._traction(substeps, travel)
         load = (load + self._from_table(substeps, zone, warnings)) * hours
         supply, own_use = power[substeps.step] * hours, self._quiescent * hours
         cold = None if cold_power is None else cold_power[substeps.step] * hours
@@ -94,10 +97,17 @@ class Supply:
             exported = flows.spilled if limit is None else np.minimum(flows.spilled, limit * hours)
             spilled, none = flows.spilled - exported, np.zeros_like(load)
             times = substeps.middle, substeps.duration
-            exchange = Exchange(*times, supply, load, flows.unmet, exported, spilled)
+            passed = supply - flows.unstarted
+            exchange = Exchange(*times, passed, load, flows.unmet, exported, spilled)
             summary = settle(scene, exchange, zone, warnings)
             energies |= {"spilled": spilled, "unmet": none, "import": flows.unmet}
             energies["export"], flows = exported, replace(flows, outage=none)
+            if _under_way(substeps, travel):
+                said = (
+                    "It stays connected under way, where it covers what is short and takes any "
+                    "surplus, so the range has no limit. For the range, remove [grid]."
+                )
+                warnings.append(Notice("grid-under-way", said, scene.where("grid")))
         elif self._quiescent:
             # The converters' own draw comes first.
             unmet = energies["unmet"] = np.minimum(flows.unmet, np.maximum(load, 0))
@@ -163,16 +173,16 @@ class Supply:
             warnings.append(Notice("burst-too-large", said, self._scene.where("load", "duty")))
         return duty.power * duty.duration / duty.every
 
-    def _traction(self, substeps: _Substeps, speed: Speed | None) -> Array | float:
+    def _traction(self, substeps: _Substeps, travel: Travel | None) -> Array | float:
         if (vehicle := self._load.vehicle) is None:
             return 0.0
-        if speed is None or substeps.speed is None or not substeps.speed.any():
+        if travel is None or not _under_way(substeps, travel):
             raise InputError(
                 "the load is a vehicle's, but nothing that carries cells travels in the period",
                 "Give the object a motion with a track or keyframes, or use `power`",
                 self._scene.where("load", "vehicle"),
             )
-        return speed.traction(vehicle, substeps.middle, substeps.duration)
+        return travel.traction(vehicle, substeps.middle, substeps.duration)
 
     def _by_speed(self, substeps: _Substeps, warnings: list[Notice]) -> Array:
         pairs, speed = self._load.by_speed, substeps.speed
@@ -204,18 +214,23 @@ class Supply:
         return power
 
 
-def _cut(seconds: Array, duration: Array, speed: Speed | None) -> _Substeps:
+def _cut(seconds: Array, duration: Array, travel: Travel | None) -> _Substeps:
     steps = np.arange(len(seconds))
-    if speed is None:
+    if travel is None:
         return _Substeps(steps, seconds, duration, None)
-    under_way = duration * (speed(seconds, duration) > 0)
+    under_way = duration * (travel(seconds, duration) > 0)
     longest = max(_SHORTEST_SUBSTEP, under_way.sum() / _MOST_SUBSTEPS)
     counts = np.maximum(np.ceil(under_way / longest), 1).astype(int)
     step = np.repeat(steps, counts)
     place = np.arange(len(step)) - (np.cumsum(counts) - counts)[step]
     length = (duration / counts)[step]
     middle = (seconds - duration / 2)[step] + (place + 0.5) * length
-    return _Substeps(step, middle, length, speed(middle, length))
+    return _Substeps(step, middle, length, travel(middle, length))
+
+
+def _under_way(substeps: _Substeps, travel: Travel | None) -> bool:
+    """Whether the cells themselves travel within the period."""
+    return travel is not None and bool(np.any(substeps.speed)) and travel.carries_cells
 
 
 def _range(flows: EnergyFlows, substeps: _Substeps, zone: tzinfo) -> dict[str, Any]:

@@ -55,7 +55,7 @@ class PVSystem:
 
         Automatic strings need each group's `normals[module, 3]`, and the site's weather.
         """
-        design = DesignTemperatures(scene, weather)
+        self._design = design = DesignTemperatures(scene, weather)
         scene, sized = strung_automatically(scene, kinds, normals, design)
         self.scene = scene
         """With its automatic strings written out."""
@@ -68,8 +68,8 @@ class PVSystem:
                 scene.where("inverters"),
             )
         self.supply = Supply(scene)
-        self._limits = DesignLimits(scene, kinds, stringing, self.converters, design)
-        self.warnings = (*sized, *stringing.warnings, *self._limits.warnings())
+        self.limits = DesignLimits(scene, kinds, stringing, self.converters, design)
+        self.warnings = (*sized, *stringing.warnings, *self.limits.warnings())
         self._mppts, self._windows = self.converters.mppts, self.converters.windows
         self._area = np.repeat([polygon_area(kind.cell_outline) for kind in kinds], counts)
         self._kinds, self._feeds = kinds, Feeds(scene, stringing, self.converters)
@@ -132,7 +132,7 @@ class PVSystem:
 
     def cold_output(self, series: Mapping[str, Array]) -> Array | None:
         """The output `[step]` [W] of the MPPTs that can start from cold; None if all always can."""
-        output, stalled = series[self.converters.roots[0].column], []
+        output, stalled = series[self.converters.output_column], []
         for name, table in self.converters.tables.items():
             if table.cold_start_power or table.cold_start_voltage:
                 taken = sum(series[f"string.{string}.power_w"] for string in self._mppts[name])
@@ -179,11 +179,12 @@ class PVSystem:
         wired = zip(self.scene.strings, stringing.strings, stringing.members, strict=True)
         for table, series, cells in wired:
             inverter = self.converters.inverter_of.get(table.mppt or table.name)
+            cold = self._design.extremes and not table.optimizer
             ratings[table.name] = {
                 "modules": int((self._leads[cells] & in_module[cells]).sum()),
                 "cells": len(cells),
-                "peak_power_w": self._limits.peak_power(series),
-                "voc_cold_v": None if table.optimizer else self._limits.cold_voltage(series),
+                "peak_power_w": self.limits.peak_power(series),
+                "voc_cold_v": self.limits.cold_voltage(series) if cold else None,
                 "inverter": inverter and inverter.name,
                 "optimizers": table.optimizer is not None,
             }
@@ -199,15 +200,15 @@ class PVSystem:
             offered, lost = energy[f"{own}power_w"], energy.get(f"{own}clipped_w", clipped)
             totals[each.name] = {
                 "product": each.kind.product,
-                "count": self._limits.count(each),
+                "count": self.limits.count(each),
                 "ac_power_w": float(each.kind.ac_power),
-                "peak_power_w": self._limits.peak_power(each),
+                "peak_power_w": self.limits.peak_power(each),
                 "mppt": each.mppts,
                 "energy_dc_wh": offered,
                 "energy_ac_wh": energy[f"{own}power_ac_w"],
                 "clipped_wh": lost,
             }
-            warnings += self._limits.clipping(each, offered, lost)
+            warnings += self.limits.clipping(each, offered, lost)
         return {"inverters": totals} if totals else {}, warnings
 
     def curve(self, name: str, effective: Array, temp_cell: Array) -> tuple[Array, Array]:

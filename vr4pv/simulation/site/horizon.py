@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from vr4pv.errors import InputError, at
-from vr4pv.readers.horizon import read_horizon
+from vr4pv.errors import InputError, Notice, at
+from vr4pv.readers.horizon import Trace, read_horizon
 from vr4pv.readers.notices import NoticeLog
 from vr4pv.scene.schema import Scene
 from vr4pv.sky.horizon import HorizonMask
@@ -32,6 +32,20 @@ def load_horizon(scene: Scene) -> HorizonMask | None:
             "first point at its end.",
         )
     return HorizonMask.of(line, tuple(notes))
+
+
+def read_from_north(path: Path) -> tuple[Trace, list[Notice]]:
+    """A horizon that has no `azimuth_zero`, and its warnings. A zero in doubt is taken as north."""
+    try:
+        trace = read_horizon(path)
+        return trace, list(trace.warnings)
+    except InputError as error:
+        trace = read_horizon(path, "north")
+        text = (
+            f"In {path.name} {error.cause}: north is assumed. If that is wrong, add a line "
+            '"# azimuth from south" to it. [horizon] needs that, or its azimuth_zero.'
+        )
+        return trace, [Notice("azimuth-zero-assumed", text), *trace.warnings]
 
 
 def download_horizon(scene: Scene) -> Path:
