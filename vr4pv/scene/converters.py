@@ -39,7 +39,7 @@ class Mppt(Section):
     """The lowest and highest voltage at which it can work [V]."""
     voltage: Positive | None = None
     """In place of `window`: a fixed voltage [V], for strings wired straight to a battery."""
-    ratio: Annotated[tuple[Positive, Positive], AfterValidator(_rising)] | None = None
+    conversion_ratio: Annotated[tuple[Positive, Positive], AfterValidator(_rising)] | None = None
     """The range of `battery.voltage` over its strings' voltage: above 1 boosts, below 1 bucks."""
     max_current: Positive | None = None
     """The highest current that it takes from its strings [A]."""
@@ -65,7 +65,7 @@ class Mppt(Section):
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         self.one_of("window", "voltage", required=False)
-        self.one_of("ratio", "voltage", required=False)
+        self.one_of("conversion_ratio", "voltage", required=False)
         self.one_of("voltage", "voc_fraction", "scan_interval", required=False)
         if self.efficiency_curve and self.efficiency < 1:
             raise ValueError("efficiency and efficiency_curve exclude each other. Keep one of them")

@@ -33,5 +33,5 @@ class Economics(Section):
     """A fraction a year. Prices stay as they are, so give it net of inflation."""
     degradation: Annotated[float, Field(ge=0, le=0.2)] = 0.0
     """The fraction by which the savings fall each year."""
-    upkeep: NonNegative = 0.0
-    """Paid each year."""
+    annual_cost: NonNegative = 0.0
+    """Of operation and maintenance, paid each year."""

@@ -17,7 +17,8 @@ from vr4pv.optics.spectra import WAVELENGTHS, photopic
 from vr4pv.readers.photometry import read_photometry
 from vr4pv.readers.profiles import Profile, read_profile
 from vr4pv.readers.spectra import read_light_spectrum
-from vr4pv.scene.lamps import ArtificialLight, Weekday
+from vr4pv.scene.itinerary import Weekday
+from vr4pv.scene.lamps import ArtificialLight
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.motion.rig import Rig
 from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly, object_index

@@ -160,7 +160,7 @@ def test_a_track_crosses_the_date_line(tmp_path):
 
 
 def test_a_track_far_from_the_weather_is_warned_of(tracked):
-    rig = rig_of(tracked([0, 100], [0, 1000], 0))
+    rig = rig_of(tracked([0, 100], [0, 1000], 0), weather={"sample": "greensboro"})
     assert rig.check(climate_of(0, latitude=45.2)) == ()
     assert "at least 111 km" in rig.check(climate_of(0, latitude=46))[0]
 

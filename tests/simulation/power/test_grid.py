@@ -49,6 +49,9 @@ def test_the_net_present_value_is_that_of_a_shrinking_annuity(years):
     assert summary["npv"] == pytest.approx(npv, rel=1e-12)
     payback = np.log(1 - 3000 * 0.005 / savings) / np.log(0.995)
     assert summary["payback_years"] == pytest.approx(payback, abs=1e-3)
+    economics["annual_cost"] = 40
+    maintained = served(np.tile(DAY, 365 * years), **tables).summary
+    assert maintained["npv"] == pytest.approx(npv - 40 * (1 - 1.04**-25) / 0.04, rel=1e-12)
 
 
 def test_no_price_is_assumed_and_no_day_is_taken_for_a_year():
@@ -176,7 +179,10 @@ def test_an_mppt_follows_its_efficiency_curve_up_to_its_limit():
     [(100, (1.05, 14), 13.12), (100, (1, 7), 100 / 7), (12, (1, 5), 12)],
 )
 def test_a_boost_mppt_holds_its_string_within_its_ratio(battery, ratio, voltage):
-    tables = {"mppt": {"s": {"ratio": ratio}}, "battery": {"capacity": 1, "voltage": battery}}
+    tables = {
+        "mppt": {"s": {"conversion_ratio": ratio}},
+        "battery": {"capacity": 1, "voltage": battery},
+    }
     columns = Bench(strings=one_string(), **tables).solve([[1000]]).columns
     assert columns["mppt.s.voltage_v"] == pytest.approx([voltage], rel=5e-3)
 

@@ -53,13 +53,13 @@ class ConverterTree:
         if table.voltage:
             return table.voltage, table.voltage
         window = table.window or (inverter.kind.window if inverter else None)
-        if not table.ratio:
+        if not (ratio := table.conversion_ratio):
             return window
-        place = scene.where("mppt", name, "ratio")
+        place = scene.where("mppt", name, "conversion_ratio")
         if not (scene.battery and (battery := scene.battery.voltage) and scene.battery.capacity):
             mend = "Give [battery] a capacity and a voltage, or give the MPPT a window"
             raise InputError("a ratio needs a battery's voltage", mend, place)
-        low, high = battery / table.ratio[1], battery / table.ratio[0]
+        low, high = battery / ratio[1], battery / ratio[0]
         if window and (low > window[1] or high < window[0]):
             cause = f"the ratio holds the strings at {low:.4g} to {high:.4g} V, outside the window"
             raise InputError(cause, "Give the battery's voltage over the strings'", place)

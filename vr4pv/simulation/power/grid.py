@@ -127,7 +127,7 @@ def settle(scene: Scene, flows: Exchange, zone: tzinfo, warnings: list[Notice]) 
 def investment(economics: Economics, savings: float) -> dict[str, Any]:
     """Net present value, and the simple payback, which is interpolated within its year."""
     year = np.arange(economics.years + 1)
-    flows = savings * (1 - economics.degradation) ** (year - 1.0) - economics.upkeep
+    flows = savings * (1 - economics.degradation) ** (year - 1.0) - economics.annual_cost
     flows[0] = -economics.cost
     balance, payback = np.cumsum(flows), None
     if (paid := np.flatnonzero(balance >= 0)).size:
