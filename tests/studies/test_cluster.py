@@ -124,7 +124,7 @@ def test_a_texture_that_is_named_by_its_whole_path_travels_too(scene):
     (home / "models" / "screen.mtl").write_text(f"newmtl net\nmap_Kd {home / 'art' / 'mesh.png'}\n")
     expected, packed = single_run(scene), SceneBundle.of([load_scene(scene)])
     shutil.rmtree(home)
-    assert scene_bundle.do(packed, 0, run).summary == expected
+    assert scene_bundle.run_job(packed, 0, run).summary == expected
 
 
 def test_a_run_in_pieces_keeps_the_thermal_lag_and_the_battery(workers, tmp_path):
@@ -243,7 +243,7 @@ def test_another_version_on_the_cluster_gets_one_message(workers, processes, mon
 
 def test_a_worker_that_joins_later_with_another_version_does_no_work():
     with pytest.raises(InputError, match=r"this computer has 9\.9"):
-        scene_bundle.do(SceneBundle("9.9", b"", {}), 0, run)
+        scene_bundle.run_job(SceneBundle("9.9", b"", {}), 0, run)
 
 
 def test_a_worker_killed_midway_changes_nothing_in_the_table(workers, processes, scene):

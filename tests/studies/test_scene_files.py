@@ -12,7 +12,7 @@ from vr4pv import load_scene, save_scene
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.section import NameOrFile, Section
 from vr4pv.scene.writing import Document
-from vr4pv.studies.cluster.scene_bundle import SceneBundle, do
+from vr4pv.studies.cluster.scene_bundle import SceneBundle, run_job
 from vr4pv.studies.scene_files import SceneFiles, with_paths
 from vr4pv.studies.sweep.fingerprints import fingerprint
 
@@ -112,7 +112,7 @@ def test_a_folder_travels_whole_and_keys_a_sweep_by_each_of_its_files(tmp_path):
     def contents(simulation, _):
         return {file: file.read_text() for file in simulation.scene.weather.file.iterdir()}
 
-    there = do(SceneBundle.of([scene]), 0, contents)
+    there = run_job(SceneBundle.of([scene]), 0, contents)
     assert {file.name: text for file, text in there.items()} == {"a": "a", "b": "b"}
     assert folder not in {file.parent for file in there}
 

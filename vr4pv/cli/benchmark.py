@@ -10,7 +10,15 @@ from vr4pv.resources import shipped
 if TYPE_CHECKING:
     from vr4pv.studies.benchmark import Timing
 
-_HEADINGS = ("ms a step", "µs a ray", "lit share", "draws", "read-backs", "bytes in", "bytes out")
+_HEADINGS = (
+    "ms a step",
+    "µs a ray",
+    "lit fraction",
+    "draws",
+    "read-backs",
+    "bytes in",
+    "bytes out",
+)
 
 
 def benchmark(
@@ -47,13 +55,13 @@ def benchmark(
 
 
 def _row(name: str, values: tuple[str, ...]) -> str:
-    return f"{name:<13}" + "".join(f" {value:>10}" for value in values)
+    return f"{name:<13}" + "".join(f" {value:>12}" for value in values)
 
 
 def _figures(timing: "Timing", steps: int) -> tuple[str, ...]:
     times = f"{timing.direction_s * 1e3:.3f}", f"{timing.ray_s * 1e6:.3f}"
     if (traffic := timing.traffic) is None:
-        return *times, f"{timing.lit_share:.4f}"
+        return *times, f"{timing.lit_fraction:.4f}"
     calls = (f"{count / steps:.3f}" for count in (traffic.draw_calls, traffic.read_backs))
     sizes = (f"{count / steps:,.0f}" for count in (traffic.bytes_sent, traffic.bytes_read))
-    return *times, f"{timing.lit_share:.4f}", *calls, *sizes
+    return *times, f"{timing.lit_fraction:.4f}", *calls, *sizes

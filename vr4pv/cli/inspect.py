@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from vr4pv.output.quantities import significant
+from vr4pv.output.quantities import position, significant, to_the_minute
 
 Facts = dict[str, Any]
 Rows = Iterator[tuple[str, str]]
@@ -82,7 +82,7 @@ def _weather(facts: Facts) -> Rows:
     placed = facts["latitude"] is not None and facts["longitude"] is not None
     yield "Place", _position(facts) if placed else "not in the file"
     typical = ", a typical year" if facts["typical"] else ""
-    yield "Period", " to ".join(map(_time, facts["period"])) + typical
+    yield "Period", " to ".join(map(to_the_minute, facts["period"])) + typical
     yield "Rows", f"{facts['rows']:,}, {facts['step']} apart"
     yield "Stamps", f"{facts['stamps']}; zone {facts['zone'] or 'not in the file'}"
     yield "Columns", ", ".join(facts["columns"])
@@ -90,7 +90,8 @@ def _weather(facts: Facts) -> Rows:
         if facts.get(key) is not None:
             yield label, f"{facts[key]:,.1f} kWh/m²"
     gaps = [
-        f"{_time(gap['start'])} to {_time(gap['end'])}, {'' if gap['filled'] else 'not '}filled"
+        f"{to_the_minute(gap['start'])} to {to_the_minute(gap['end'])}, "
+        + ("filled" if gap["filled"] else "not filled")
         for gap in facts["gaps"]
     ]
     yield from _list("Gaps", gaps or ["none"])
@@ -101,7 +102,7 @@ def _weather(facts: Facts) -> Rows:
 def _scene(facts: Facts) -> Rows:
     if "steps" in facts:
         yield "Site", _position(facts)
-        first, last = _time(facts["first_step"]), _time(facts["last_step"])
+        first, last = to_the_minute(facts["first_step"]), to_the_minute(facts["last_step"])
         yield "Steps", f"{facts['steps']:,}, from {first} to {last}"
     objects = [
         f"{each['name']}: {_sides(each['size_m'])}, {each['triangles']:,} triangles"
@@ -169,9 +170,4 @@ def _point(point: list[float]) -> str:
 
 
 def _position(facts: Facts) -> str:
-    north, east = facts["latitude"], facts["longitude"]
-    return f"{abs(north):.4f}° {'NS'[north < 0]}, {abs(east):.4f}° {'EW'[east < 0]}"
-
-
-def _time(iso: str) -> str:
-    return iso[:16].replace("T", " ")
+    return position(facts["latitude"], facts["longitude"], 4)

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from vr4pv.simulation.stage_cache import StageCache
     from vr4pv.studies.map.study import SurfaceMap
 
-_PICTURE = "map.png"
-_RANKINGS = ("map_buildings.csv", "map_faces.csv")
+_NOT_OPTIONS = ("scene", "out", "scheduler")
 _MOST_PARTS, _MOST_BUILDINGS, _MOST_FACES = 8, 8, 6
 _ELEVATION = 35.0
 
@@ -58,11 +57,10 @@ def map(
     ] = None,
 ) -> None:
     """Map irradiation and shading loss over whole surfaces, and rank roofs and walls."""
+    given = {key: value for key, value in locals().items() if key not in _NOT_OPTIONS}
     from vr4pv.cli.terminal import progress_bar
     from vr4pv.output.atomic import replacing_files
-    from vr4pv.output.map_files import paintings, write_map_model
-    from vr4pv.output.map_page import map_page
-    from vr4pv.output.tables import write_all
+    from vr4pv.output.map_files import FILES, PICTURE, write_map
     from vr4pv.scene.reading import load_scene
     from vr4pv.simulation.result import warning_entries
     from vr4pv.simulation.stage_cache import StageCache
@@ -71,24 +69,14 @@ def map(
     from vr4pv.studies.map.study import map_irradiation
 
     loaded = load_scene(scene)
-    given: dict[str, Any] = {"on": on, "part": part, "inside": inside, "sides": sides}
-    given |= {"resolution": resolution, "threshold": threshold, "min_face": min_face}
-    given |= {"efficiency": efficiency, "coverage": coverage}
-    given |= {"performance_ratio": performance_ratio}
     options = MapOptions(**{key: value for key, value in given.items() if value is not None})
-    written = [_PICTURE, "map.csv", "map.glb", *_RANKINGS]
-    with replacing_files(out, written, loaded) as draft, StageCache() as stage_cache:
+    with replacing_files(out, FILES, loaded) as draft, StageCache() as stage_cache:
         with connect(scheduler) as workers, progress_bar("Mapping") as progress:
             found = map_irradiation(loaded, options, progress, workers, stage_cache)
-        picture = _draw(loaded, found, draft / _PICTURE, stage_cache)
+        picture = _draw(loaded, found, draft / PICTURE, stage_cache)
         said = (Notice(**n | {"text": in_flags(n["text"])}) for n in found.summary["notices"])
         found.summary.update(warning_entries(list(said)))
-        page = map_page(loaded.title, found, picture)
-        write_all(draft, {"map.csv": found.samples, "map_parts.csv": found.parts})
-        if len(found.buildings):
-            write_all(draft, dict(zip(_RANKINGS, (found.buildings, found.faces), strict=True)))
-        write_all(draft, {"map.json": found.summary, "map.html": page})
-        write_map_model(found._skin, paintings(found)[0], draft / "map.glb")
+        write_map(found, loaded.title, draft, picture)
     _print_summary(loaded.title, found)
     if found.summary["usable_area_m2"]:
         _print_ranking(found)
@@ -99,14 +87,14 @@ def _draw(
     scene: "Scene", found: "SurfaceMap", path: Path, stage_cache: "StageCache"
 ) -> bytes | None:
     """The picture's file, or a warning where this computer cannot draw."""
-    from vr4pv.output.map_files import paintings
+    from vr4pv.output.map_page import map_measures
 
     try:
         from vr4pv.studio.paint import Paint
         from vr4pv.studio.patches import ColoredFaces
         from vr4pv.studio.pictures import Framing, render
 
-        skin, shown = found._skin, paintings(found)[0]
+        skin, shown = found._skin, map_measures(found)[0]
         values = shown.values
         patches = ColoredFaces(skin.triangles, skin.sample, skin.object)
         bare = scene.model_copy(update={"cells": [], "strings": [], "mppt": {}})
@@ -147,24 +135,22 @@ def _print_summary(title: str, found: "SurfaceMap") -> None:
     summary, parts = found.summary, found.parts
     print_warnings(summary["warnings"])
     print(f"{title}: {summary['samples']:,} samples, {summary['resolution_m']:g} m apart")
-    best, mean, level = (
-        significant(summary[f"{k}_kwh_m2"]) for k in ("best", "irradiation", "ghi")
-    )
+    best, mean, ghi = (significant(summary[f"{k}_kwh_m2"]) for k in ("best", "irradiation", "ghi"))
     light = {"Irradiation": f"up to {best} kWh/m², {mean} on average"}
     if "best_lx" in summary:
         best, mean = significant(summary["best_lx"]), significant(summary["illuminance_lx"])
         light["Illuminance"] = f"up to {best} lx, {mean} on average (means over the period)"
     if summary["ghi_kwh_m2"]:
-        light["Irradiation"] += f" (open level ground gets {level})"
+        light["Irradiation"] += f" (GHI {ghi})"
         light["Shading loss"] = f"{summary['shading_loss']:.1%}"
     print_rows(light.items())
     print(f"Area above {summary['threshold_kwh_m2']:,g} kWh/m²:")
     rows = [*zip(part_names(parts), parts.to_dict("records"), strict=True)][:_MOST_PARTS]
-    if is_city(found.buildings):
+    if len(rows) == 1 or is_city(found.buildings):
         rows = []
     print_rows(
         (name, f"{significant(row['area_above_m2'])} of {significant(row['area_m2'])} m²")
-        for name, row in [*rows[: len(rows) * (len(rows) > 1)], ("All", summary)]
+        for name, row in [*rows, ("All", summary)]
         if row["area_above_m2"] or row is summary
     )
 

@@ -16,8 +16,6 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Let a Dask cluster do the work, as in tcp://HOST:8786."),
 ]
-_FILES = ("cells.csv", "timeseries.csv", "cells.glb")
-"""Those that a scene may well read too."""
 
 
 def option(metavar: str, help: str) -> Any:
@@ -56,7 +54,7 @@ def run(
         from vr4pv.cli.summary import print_summary
         from vr4pv.cli.terminal import progress_bar
         from vr4pv.output.atomic import replacing_files
-        from vr4pv.output.results import CELL_STEPS, OPTIONAL_FILES, write_files
+        from vr4pv.output.results import CELL_STEPS, FILES, write_files
         from vr4pv.output.tables import write_csv
         from vr4pv.scene.reading import load_scene
         from vr4pv.simulation import run as running
@@ -69,7 +67,7 @@ def run(
     compile_on_two_cores()
     loaded = load_scene(scene)
     with (
-        replacing_files(out, (*_FILES, *OPTIONAL_FILES), loaded) as draft,
+        replacing_files(out, FILES, loaded) as draft,
         connect(scheduler) as workers,
         progress_bar("Simulating") as progress,
         StageCache() as stage_cache,

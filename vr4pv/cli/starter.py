@@ -12,6 +12,7 @@ from typing import Any
 from vr4pv.cli.first_layout import Keys, inverter_rating, layouts
 from vr4pv.errors import InputError
 from vr4pv.geometry.mesh import Mesh
+from vr4pv.output.quantities import counted
 from vr4pv.output.starter import scene_text
 from vr4pv.readers.cad.model import UNITS, Model, unit_name
 from vr4pv.readers.tables.zones import parse_zone
@@ -77,7 +78,7 @@ def start_scene(
         count, noun = len(assembly.groups[0].pieces), "module" if "module" in layout else "cell"
         if "module" in layout:
             layout["ac_power"] = inverter_rating(assembly.kinds[0].peak_power * len(assembly.cells))
-        holds = f"{count:,} {noun}{'s' * (count != 1)}"
+        holds = counted(count, noun)
         return scene_text(keys | layout | relative, mesh, model), holds, trial(layout).warnings
 
 

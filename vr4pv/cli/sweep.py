@@ -8,6 +8,7 @@ from typer import Option
 from vr4pv.cli.run import Out, SceneFile, Scheduler
 from vr4pv.errors import InputError
 from vr4pv.output.flags import in_flags
+from vr4pv.output.quantities import counted, quantity, significant
 
 _JOURNAL = "sweep.jsonl"
 _MOST_LINES = 24
@@ -38,13 +39,14 @@ def sweep(
     from vr4pv.output.tables import write_all
     from vr4pv.scene.reading import load_scene
     from vr4pv.studies.cluster.client import connect
+    from vr4pv.studies.scene_files import load_variants
     from vr4pv.studies.sweep.study import run_cases
 
     loaded = load_scene(scene)
     pairs = [
         (key.strip(), values) for key, _, values in (text.partition("=") for text in vary or ())
     ]
-    variants = {name: load_scene(path) for name, path in _named(scene, variant or []).items()}
+    variants = load_variants(loaded, variant or [])
     with replacing_files(out, ["sweep.csv"], loaded, *variants.values()) as draft:
         with connect(scheduler) as workers, progress_bar("Sweeping") as progress:
             found = run_cases(loaded, pairs, progress, workers, Journal(out / _JOURNAL), variants)
@@ -59,7 +61,7 @@ def sweep(
     print_warnings([*found.warnings[:_MOST_LINES], *failed[:_MOST_LINES]])
     counts = {"failed": len(failed), "from an earlier sweep": found.reused}
     notes = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
-    print(f"{title}: {len(table):,} case{'s' * (len(table) > 1)}{notes}")
+    print(f"{title}: {counted(len(table), 'case')}{notes}")
     done = done.assign(energy_wh=done[delivered := energy_column(done)])
     best = done["energy_wh"].max()
     if delivered == "energy_ac_wh":
@@ -71,15 +73,7 @@ def sweep(
     print(f"The results are in {out}")
 
 
-def _named(scene: Path, variants: list[Path]) -> dict[str, Path]:
-    """Each by its file's name, or by its path where two share that."""
-    stems = [path.stem for path in (scene, *variants)]
-    return {str(path) if stems.count(path.stem) > 1 else path.stem: path for path in variants}
-
-
 def _figures(case: Any, best: float) -> str:
-    from vr4pv.output.quantities import quantity, significant
-
     case = case.dropna()
     words = [f"{quantity(case['energy_wh'], 'Wh'):>9}  {case['energy_wh'] / (best or 1.0):6.1%}"]
     if "unmet_wh" in case:

@@ -15,14 +15,14 @@ from vr4pv.output.flags import in_flags
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """A function that takes the share done. The bar shows only in a terminal, and then goes."""
+    """A function that takes the fraction done. The bar shows only in a terminal, and then goes."""
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task(label, total=None)
-        yield lambda share: bar.update(task, total=1.0, completed=share)
+        yield lambda done: bar.update(task, total=1.0, completed=done)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

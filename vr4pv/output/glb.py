@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vr4pv.arrays import Array
 
-_GLTF_FROM_WORLD = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, -1.0, 0.0]])
+GLTF_FROM_WORLD = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, -1.0, 0.0]])
 _FLOAT, _UNSIGNED_SHORT, _ARRAY_BUFFER = 5126, 5123, 34962
 _UNLIT = "KHR_materials_unlit"
 
@@ -34,15 +34,15 @@ class GlbNode:
     """Facts for the node, such as the range of its colours."""
 
 
-def colors_on(scale: Sequence[Sequence[Any]], shares: ArrayLike) -> Array:
-    """sRGB `[..., 3]` at shares from 0 to 1 of a scale of `[share, "#rrggbb"]` stops."""
-    stops = [share for share, _ in scale]
+def colors_on(scale: Sequence[Sequence[Any]], fractions: ArrayLike) -> Array:
+    """sRGB `[..., 3]` at fractions from 0 to 1 of a scale of `[fraction, "#rrggbb"]` stops."""
+    stops = [stop for stop, _ in scale]
     channels = np.array([list(bytes.fromhex(color[1:])) for _, color in scale]).T / 255.0
-    return np.stack([np.interp(np.asarray(shares), stops, each) for each in channels], axis=-1)
+    return np.stack([np.interp(np.asarray(fractions), stops, each) for each in channels], axis=-1)
 
 
-def write_glb(layers: Iterable[GlbNode], path: Path) -> None:
-    """Write the layers that have faces, with y up as glTF has it."""
+def write_glb(nodes: Iterable[GlbNode], path: Path) -> None:
+    """Write the nodes that have faces, with y up as glTF has it."""
     tree: dict[str, Any] = {
         key: [] for key in ("nodes", "meshes", "materials", "accessors", "bufferViews")
     }
@@ -57,22 +57,22 @@ def write_glb(layers: Iterable[GlbNode], path: Path) -> None:
         tree["accessors"].append({"bufferView": index, **shape, **facts})
         return index
 
-    for index, layer in enumerate(layer for layer in layers if len(layer.triangles)):
-        points = np.einsum("ij,pj->pi", _GLTF_FROM_WORLD, layer.triangles.reshape(-1, 3))
+    for index, node in enumerate(node for node in nodes if len(node.triangles)):
+        points = np.einsum("ij,pj->pi", GLTF_FROM_WORLD, node.triangles.reshape(-1, 3))
         # Map coordinates do not fit in float32, so the node holds the large part.
         origin = np.round(points.mean(axis=0), -2)
         points = (points - origin).astype("<f4", order="C")
         bounds = {"min": points.min(axis=0).tolist(), "max": points.max(axis=0).tolist()}
         attributes = {
             "POSITION": accessor(points, componentType=_FLOAT, **bounds),
-            "COLOR_0": accessor(_linear(layer), componentType=_UNSIGNED_SHORT, normalized=True),
+            "COLOR_0": accessor(_linear(node), componentType=_UNSIGNED_SHORT, normalized=True),
         }
-        node = {"name": layer.name, "mesh": index, "translation": origin.tolist()}
-        tree["nodes"].append(node | ({"extras": layer.extras} if layer.extras else {}))
+        entry = {"name": node.name, "mesh": index, "translation": origin.tolist()}
+        tree["nodes"].append(entry | ({"extras": node.extras} if node.extras else {}))
         primitive = {"attributes": attributes, "material": index}
-        tree["meshes"].append({"name": layer.name, "primitives": [primitive]})
-        material = {"pbrMetallicRoughness": {"metallicFactor": 0}, "doubleSided": layer.two_sided}
-        tree["materials"].append(material | ({} if layer.lit else {"extensions": {_UNLIT: {}}}))
+        tree["meshes"].append({"name": node.name, "primitives": [primitive]})
+        material = {"pbrMetallicRoughness": {"metallicFactor": 0}, "doubleSided": node.two_sided}
+        tree["materials"].append(material | ({} if node.lit else {"extensions": {_UNLIT: {}}}))
 
     tree |= {
         "asset": {"version": "2.0", "generator": "VR4PV"},
@@ -90,9 +90,9 @@ def write_glb(layers: Iterable[GlbNode], path: Path) -> None:
         file.write(binary)
 
 
-def _linear(layer: GlbNode) -> np.ndarray:
+def _linear(node: GlbNode) -> np.ndarray:
     """`[corner, 4]`: glTF's vertex colours are linear, and eight bits would band the dark ones."""
-    srgb = np.broadcast_to(np.asarray(layer.colors, dtype=float), (len(layer.triangles), 3))
+    srgb = np.broadcast_to(np.asarray(node.colors, dtype=float), (len(node.triangles), 3))
     linear = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
     opaque = np.c_[linear, np.ones(len(linear))]
     return np.repeat(np.rint(65535 * opaque).astype("<u2", order="C"), 3, axis=0)

@@ -12,22 +12,21 @@ from vr4pv.geometry.frames import azimuth_elevation
 from vr4pv.geometry.mesh import Mesh
 from vr4pv.output import page
 from vr4pv.output.flags import in_flags
-from vr4pv.output.map_files import paintings
 from vr4pv.output.map_ranking import assumptions, face_name, faces_of, is_city
-from vr4pv.output.quantities import significant
-from vr4pv.output.site_tables import COMPASS
+from vr4pv.output.quantities import COMPASS, decimals, significant, to_the_minute
 from vr4pv.output.viewer.card import viewer_card
 from vr4pv.output.viewer.figures import plain_figure
 from vr4pv.output.viewer.measure import Measure
 from vr4pv.output.viewer.scene import PatchRun, ViewerScene
 from vr4pv.studies.map.skin import Skin
-from vr4pv.studies.map.study import SurfaceMap
+from vr4pv.studies.map.study import SurfaceMap, top_of_scale
 
 Summary = dict[str, Any]
 
 _MOST_FACES = 150_000
 """Of a model that is turned in the browser."""
 _MOST_PARTS, _MOST_RANKED = 30, 15
+_SHADE = [[0, "#fdf3d7"], [0.2, "#f5bf6b"], [0.5, page.LOSS], [1, "#3d1230"]]
 _SLOPES = {"Sloped, 10° to 60°": (10.0, 60.0), "Steep, 60° to 120°": (60.0, 120.0)}
 
 
@@ -62,8 +61,24 @@ def map_page(title: str, found: SurfaceMap, picture: bytes | None) -> str:
         "" if is_city(found.buildings) else by_part,
         notes,
     ]
-    start, end = (summary[key][:16].replace("T", " ") for key in ("start", "end"))
+    start, end = to_the_minute(summary["start"]), to_the_minute(summary["end"])
     return page.page(title, f"Irradiation of its surfaces from {start} to {end}", blocks)
+
+
+def map_measures(found: SurfaceMap) -> list[Measure]:
+    """Irradiation and shading loss; under lamps, illuminance comes first."""
+    samples, loss = found.samples, found.samples["shading_loss"].to_numpy()
+
+    def light(name: str, unit: str, column: str) -> Measure:
+        top = top_of_scale(samples, column, found._skin.indoors) or 1.0
+        return Measure(name, unit, samples[column].to_numpy(), 0.0, top, page.HEAT)
+
+    lamplit = "lamps_kwh_m2" in samples and samples["lamps_kwh_m2"].any()
+    return [
+        *([light("Mean illuminance", "lx", "illuminance_lx")] if lamplit else []),
+        light("Irradiation", "kWh/m²", "irradiation_kwh_m2"),
+        Measure("Shading loss", "%", 100.0 * loss, 0.0, 100.0, _SHADE, decimals=1),
+    ]
 
 
 def part_names(parts: pd.DataFrame) -> Iterator[str]:
@@ -76,10 +91,10 @@ def part_names(parts: pd.DataFrame) -> Iterator[str]:
 def _headlines(summary: Summary) -> str:
     area, above, threshold = (summary[k] for k in ("area_m2", "area_above_m2", "threshold_kwh_m2"))
     daylight = summary["ghi_kwh_m2"] > 0.0
-    level = f"open level ground gets {significant(summary['ghi_kwh_m2'])}"
+    ghi = f"GHI is {significant(summary['ghi_kwh_m2'])}"
     tiles = f"{summary['samples']:,} samples, {summary['resolution_m']:g} m apart"
     good = f"gets more than {threshold:,g} kWh/m²"
-    figures = [("Best place", significant(summary["best_kwh_m2"]), "kWh/m²", level * daylight)]
+    figures = [("Best place", significant(summary["best_kwh_m2"]), "kWh/m²", ghi * daylight)]
     if "best_lx" in summary:
         mean = f"a mean over the period; all the area has {significant(summary['illuminance_lx'])}"
         figures.insert(0, ("Brightest place", significant(summary["best_lx"]), "lx", mean))
@@ -152,7 +167,7 @@ def _model(found: SurfaceMap) -> ViewerScene:
     rest = rest[(np.abs(rest - (low + high) / 2) < 3 * np.linalg.norm(high - low)).all(2).any(1)]
     corners, faces = np.unique(rest.reshape(-1, 3), axis=0, return_inverse=True)
     figures = [plain_figure("", Mesh.plain(corners, faces.ravel()), False)] if len(rest) else []
-    measures = paintings(found)
+    measures = map_measures(found)
     if found.summary["usable_area_m2"] and len(found.buildings) > 1:
         energy = samples[["object", "building"]].merge(found.buildings, how="left")["energy_kwh"]
         values = energy.fillna(0.0).to_numpy()
@@ -188,7 +203,7 @@ def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
     area, light = np.linalg.norm(vector, axis=1), samples["irradiation_kwh_m2"].to_numpy()
     azimuth, elevation = azimuth_elevation(vector)
     tilt, point = 90.0 - elevation, np.rint(azimuth / 45.0).astype(int) % 8
-    classes = {"Level": (tilt < 10.0, np.full(len(tilt), 0))}
+    classes = {"Flat": (tilt < 10.0, np.full(len(tilt), 0))}
     classes |= {name: ((tilt >= a) & (tilt < b), point + 1) for name, (a, b) in _SLOPES.items()}
     traces = []
     for (name, (faces, place)), color in zip(
@@ -198,12 +213,12 @@ def _by_orientation(samples: pd.DataFrame, skin: Skin) -> str:
         sums = np.bincount(place, area * faces * light[skin.sample], 9)
         if (shown := np.flatnonzero(areas > 5e-3 * area.sum())).size:
             bars: dict[str, Any]
-            bars = {"x": np.array(["Level", *COMPASS])[shown], "y": sums[shown] / areas[shown]}
+            bars = {"x": np.array(["Flat", *COMPASS])[shown], "y": sums[shown] / areas[shown]}
             bars |= {"customdata": areas[shown], "marker": {"color": color}}
             y, size = page.tip_format(light.max()), page.tip_format(areas.max())
             hover = f"%{{y:{y}}} kWh/m² on %{{customdata:{size}}} m²<extra></extra>"
             traces.append({"type": "bar", "name": name, "hovertemplate": hover} | bars)
-    xaxis = {"categoryorder": "array", "categoryarray": ["Level", *COMPASS]}
+    xaxis = {"categoryorder": "array", "categoryarray": ["Flat", *COMPASS]}
     return page.chart(traces, {"xaxis": xaxis, "yaxis": {"title": {"text": "kWh/m²"}}}, 320)
 
 
@@ -212,10 +227,7 @@ def _parts(parts: pd.DataFrame, summary: Summary) -> str:
     header += ["Mean\nkWh/m²", "Best\nkWh/m²", "Shading loss\n%"]
     shown = parts.head(_MOST_PARTS)
     rows = zip([*part_names(parts)][:_MOST_PARTS], shown.to_dict("records"), strict=True)
-    areas, lights = (
-        len(significant(summary[key] / scale).partition(".")[2])
-        for key, scale in (("area_m2", 100), ("best_kwh_m2", 1))
-    )
+    areas, lights = decimals(summary["area_m2"] / 100), decimals(summary["best_kwh_m2"])
 
     def line(name: str, row: Any) -> list[str]:
         return [

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from vr4pv.output.site_tables import COMPASS
+from vr4pv.output.quantities import compass
 
 
 def assumptions(summary: Mapping[str, Any]) -> str:
@@ -23,7 +23,7 @@ def face_name(face: Mapping[Any, Any]) -> str:
     """Such as "sloped roof, 30° to SW (225°)"."""
     if face["tilt"] < 0.5:
         return face["kind"]
-    towards = f"{COMPASS[round(face['azimuth'] / 45) % 8]} ({round(face['azimuth']) % 360}°)"
+    towards = f"{compass(face['azimuth'])} ({round(face['azimuth']) % 360}°)"
     slope = "" if face["kind"] == "wall" else f", {face['tilt']:.0f}°"
     return f"{face['kind']}{slope} to {towards}"
 

@@ -61,7 +61,7 @@ def _by_time_step(weather_steps: WeatherSteps, horizon: HorizonMask) -> Array:
 def _by_month_and_hour(
     weather_steps: WeatherSteps, horizon: HorizonMask, normal: Array, by_step: Array
 ) -> Array:
-    """The share of the beam's energy that is lost; in an hour with no beam, of the time."""
+    """The fraction of the beam's energy that is lost; in an hour with no beam, of the time."""
     daily = by_step.reshape(365, 24, -1).mean(axis=2)
     losses = np.array([daily[month == _MONTH_OF_DAY].mean(axis=0) for month in range(12)]).ravel()
     clock = (weather_steps.seconds + _standard_offset(weather_steps)).astype("datetime64[s]")

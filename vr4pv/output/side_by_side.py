@@ -4,22 +4,22 @@ import pandas as pd
 
 from vr4pv.output import page
 from vr4pv.output.quantities import aligned, energy_prefixed, prefixed
-from vr4pv.output.report.balance import CAUSES, named
+from vr4pv.output.report.balance import CAUSES, NEGLIGIBLE, named
 
 FIGURES = {
     "energy_wh": ("Energy", "Wh"),
     "energy_ac_wh": ("AC energy", "Wh"),
     "specific_yield_kwh_kwp": ("Specific yield", "kWh/kWp"),
     "specific_yield_ac_kwh_kwp": ("AC specific yield", "kWh/kWp"),
-    "performance_ratio_iec": ("Performance ratio", "share"),
+    "performance_ratio_iec": ("Performance ratio", "fraction"),
     "irradiation_kwh_m2": ("Irradiation", "kWh/m²"),
     "peak_power_w": ("Peak power", "W"),
     "unmet_wh": ("Unmet load", "Wh"),
     "outage_h": ("Without power", "h"),
-    "lowest_state_of_charge": ("Lowest charge", "share"),
+    "lowest_state_of_charge": ("Lowest charge", "fraction"),
     "range_km": ("Range", "km"),
-    "self_consumption": ("Self-consumption", "share"),
-    "self_sufficiency": ("Self-sufficiency", "share"),
+    "self_consumption": ("Self-consumption", "fraction"),
+    "self_sufficiency": ("Self-sufficiency", "fraction"),
     "savings": ("Savings", ""),
     "npv": ("Net present value", ""),
     "payback_years": ("Payback", "years"),
@@ -27,7 +27,6 @@ FIGURES = {
 """The label and the unit of the columns of `sweep.csv` that its page shows."""
 
 MOST_ABREAST = 6
-_NEGLIGIBLE = 5e-4
 
 
 def side_by_side(done: pd.DataFrame) -> str:
@@ -43,7 +42,7 @@ def side_by_side(done: pd.DataFrame) -> str:
 
 def scaled(values: pd.Series, unit: str) -> tuple[pd.Series, str]:
     """In the unit that suits them."""
-    if unit == "share":
+    if unit == "fraction":
         return 100.0 * values, "%"
     if unit not in ("Wh", "W"):
         return values, unit
@@ -62,11 +61,11 @@ def _losses(done: pd.DataFrame) -> str:
     known = [cause for cause in CAUSES if cause in parts]
     for cause in (*known, *parts.columns.difference(known)):
         change = parts[cause].fillna(0.0)
-        if (change.abs() > _NEGLIGIBLE * left).any():
+        if (change.abs() > NEGLIGIBLE * left).any():
             rows.append([named(cause)[0], *map(_change, change, left, [size] * len(left))])
         left = left + change
     rows.append([f"Delivered, {unit}", *aligned(left / size)])
-    note = "Each share is of what is left above it. Sunlight is as if the cells lay level."
+    note = "Each percentage is of what is left above it. Sunlight is on a horizontal plane."
     body = page.table(["", *done["name"]], rows, total=True)
     return page.card("The losses of each", body, note, wide=True)
 

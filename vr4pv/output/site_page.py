@@ -9,7 +9,8 @@ import pandas as pd
 from vr4pv.arrays import Array
 from vr4pv.geometry.frames import direction
 from vr4pv.output import page
-from vr4pv.output.site_tables import COMPASS, MONTHS, Summary, facing, light_rows, place, sun_rows
+from vr4pv.output.quantities import compass
+from vr4pv.output.site_tables import MONTHS, Summary, facing, light_rows, place, sun_rows
 from vr4pv.simulation.site.weather_steps import WeatherSteps
 from vr4pv.sky.horizon import HorizonMask
 from vr4pv.sky.sun import DAY
@@ -102,7 +103,7 @@ def _headlines(summary: Summary) -> str:
 
 def _compass_axis(left: float) -> Trace:
     ticks = np.arange(left, left + 361.0, 45.0)
-    names = [f"{COMPASS[int(tick // 45) % 8]}<br>{tick % 360:.0f}°" for tick in ticks]
+    names = [f"{compass(tick)}<br>{tick % 360:.0f}°" for tick in ticks]
     axis = {"range": [left, left + 360.0], "tickvals": ticks, "ticktext": names}
     return axis | {"ticklabeloverflow": "allow"}
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from vr4pv.output.quantities import compass, position
+
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 Summary = Mapping[str, Any]
 Rows = tuple[list[str], list[list[str]]]
@@ -17,16 +18,13 @@ _PARTS = {"Direct": "poa_direct", "Sky": "poa_sky_diffuse", "Ground": "poa_refle
 def place(summary: Summary) -> str:
     """Such as "52.300° N, 4.770° E, 2 m, UTC+01:00"."""
     site = summary["site"]
-    north, east = site["latitude"], site["longitude"]
-    return (
-        f"{abs(north):.3f}° {'NS'[north < 0]}, {abs(east):.3f}° {'EW'[east < 0]}, "
-        f"{site['elevation']:,.0f} m, {site['timezone']}"
-    )
+    where = position(site["latitude"], site["longitude"], 3)
+    return f"{where}, {site['elevation']:,.0f} m, {site['timezone']}"
 
 
 def facing(plane: Summary) -> str:
     """Such as "tilt 34.2°, azimuth 181.0° (S)"."""
-    point = COMPASS[round(plane["azimuth"] / 45.0) % 8]
+    point = compass(plane["azimuth"])
     return f"tilt {plane['tilt']:.1f}°, azimuth {plane['azimuth']:.1f}° ({point})"
 
 

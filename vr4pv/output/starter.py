@@ -74,7 +74,7 @@ def scene_text(keys: dict[str, Any], mesh: Mesh, model: Model) -> str:
             line("units", "mm, cm, m, in or ft", unit_name(model.unit or 1.0)),
             line("up", "the model's axis that points up", model.up or "z"),
             line("heading", "clockwise from north", 0),
-            line("reflectance", "the share of light that it reflects", 0.2),
+            line("reflectance", "the fraction of light that it reflects", 0.2),
             f"# Its parts and materials: {listed(names, 8)}\n" if names else "",
             f"# parts = {{ {some} = {{ transmittance = 0.7 }} }}\n" if names else "",
             f"# omit = [{some}]\n" if names else "",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from vr4pv.output.quantities import quantity, significant
+from vr4pv.output.quantities import quantity, significant, to_the_minute
 
 _SHADE = ("beam_shade", "hidden_sky", "reflections")
 _DAYLIGHT = ("horizontal", "orientation", *_SHADE)
@@ -24,8 +24,8 @@ def summary_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Least radius", f"{radius:,.0f} mm" + strain * (summary["strain_max_percent"] > 0)
     yield "Peak power", quantity(summary["peak_power_w"], "Wp")
     lux = summary.get("illuminance_lx")
-    light, level = (significant(summary[f"{key}_kwh_m2"]) for key in ("irradiation", "ghi"))
-    outside = f" (open level ground gets {level})" * (summary["ghi_kwh_m2"] > 0 or lux is None)
+    light, ghi = (significant(summary[f"{key}_kwh_m2"]) for key in ("irradiation", "ghi"))
+    outside = f" (GHI {ghi})" * (summary["ghi_kwh_m2"] > 0 or lux is None)
     yield "Irradiation", f"{light} kWh/m²{outside}"
     if lux is not None:
         start, end = (datetime.fromisoformat(summary[key]) for key in ("start", "end"))
@@ -74,7 +74,7 @@ def _supply_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         reach, way = (significant(summary[key]) for key in ("range_km", "distance_km"))
         yield "Range", f"{reach} of {way} km" if summary["stranded_at"] else f"all {way} km"
     if summary.get("arrival"):
-        yield "Arrival", summary["arrival"][:16].replace("T", " ")
+        yield "Arrival", to_the_minute(summary["arrival"])
     if summary.get("solar_km") is not None:
         yield "Solar", f"{summary['solar_km']:,.0f} km"
 
@@ -101,19 +101,19 @@ def _grid_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _largest_losses(balance: dict[str, float]) -> str:
-    """Each as a share of what was left before it.
+    """Each as a fraction of what was left before it.
 
-    Indoors the causes that keep daylight out are one: each alone would be a share of a remnant.
+    Indoors the causes that keep daylight out are one: each alone would be a fraction of a remnant.
     """
     shade = sum(balance[cause] for cause in _SHADE)
     unshaded = balance["horizontal"] + balance["orientation"]
     if -shade > _INDOORS * unshaded:
         rest = {cause: part for cause, part in balance.items() if cause not in _DAYLIGHT}
         balance = {"unshaded": unshaded, "daylight_kept_out": shade} | rest
-    shares, left = {}, 0.0
+    losses, left = {}, 0.0
     for cause, part in balance.items():
         if left > 0 and -part / left >= 0.0005:
-            shares[cause.replace("_", " ")] = -part / left
+            losses[cause.replace("_", " ")] = -part / left
         left += part
-    largest = sorted(shares, key=shares.__getitem__, reverse=True)[:4]
-    return ", ".join(f"{cause} {shares[cause]:.1%}" for cause in largest)
+    largest = sorted(losses, key=losses.__getitem__, reverse=True)[:4]
+    return ", ".join(f"{cause} {losses[cause]:.1%}" for cause in largest)

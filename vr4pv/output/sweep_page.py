@@ -9,7 +9,7 @@ import pandas as pd
 
 from vr4pv.errors import Notice
 from vr4pv.output import page
-from vr4pv.output.quantities import quantity, significant
+from vr4pv.output.quantities import decimals, quantity
 from vr4pv.output.side_by_side import FIGURES, MOST_ABREAST, scaled, side_by_side
 from vr4pv.studies.sweep.study import VARIANT, Sweep
 
@@ -158,17 +158,17 @@ def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
             and (name == energy or done[name].nunique(False) > 1)
         ):
             values, unit = scaled(done[name], unit)
-            decimals = _decimals(values)
-            shown = ["" if np.isnan(value) else f"{value:,.{decimals}f}" for value in values]
+            digits = _decimals(values)
+            shown = ["" if np.isnan(value) else f"{value:,.{digits}f}" for value in values]
             columns[f"{label}\n{unit}"] = shown
         if name == energy:
-            share = done[name] / (done[name].max() or 1.0)
-            columns["Of the most\n%"] = [f"{100 * value:.1f}" for value in share]
+            relative = done[name] / (done[name].max() or 1.0)
+            columns["Of the most\n%"] = [f"{100 * value:.1f}" for value in relative]
     return page.table(list(columns), zip(*columns.values(), strict=True))
 
 
 def _decimals(values: pd.Series) -> int:
-    return len(significant(values.abs().max() / 10).partition(".")[2])
+    return decimals(values.abs().max() / 10)
 
 
 def _short(keys: Sequence[str]) -> list[str]:

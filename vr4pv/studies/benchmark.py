@@ -23,7 +23,7 @@ from vr4pv.simulation.pipeline import Simulation
 
 _RAYS_PER_DIRECTION = 200
 _MOST_RAYS = 1 << 20
-_LIFT = 1e-3
+_RAY_OFFSET = 1e-3  # [m]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Timing:
     """Beam shading of all the cells, for one sun direction."""
     ray_s: float
     """One ray of the kind that the sky view and the reflections use."""
-    lit_share: float
+    lit_fraction: float
     """The mean over cells and directions, in which the engines should agree."""
     traffic: Traffic | None
     """Of the beam shading, over all the directions; None for an engine that uses no GPU."""
@@ -107,7 +107,7 @@ def _time_rays(engine: Engine, job: BenchmarkJob) -> float:
     count = min(_RAYS_PER_DIRECTION * len(job.sun), _MOST_RAYS)
     cell = own[np.arange(count) * len(own) // count]
     normal = job.cells.normal[cell]
-    origins = job.cells.center[cell] + _LIFT * normal
+    origins = job.cells.center[cell] + _RAY_OFFSET * normal
     directions = unit(normal + unit(np.random.default_rng(0).normal(size=(count, 3))))
     caster = engine.caster(int(job.body[0]))
     start = time.perf_counter()

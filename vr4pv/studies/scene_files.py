@@ -1,7 +1,7 @@
 """Every file that a scene depends on: to tell whether it changed, and to send it elsewhere."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from vr4pv.errors import InputError
 from vr4pv.readers.cad.reading import read_model
+from vr4pv.scene.reading import load_scene
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.site.horizon import download_horizon
 from vr4pv.simulation.site.weather import weather_file
@@ -20,6 +21,12 @@ T = TypeVar("T")
 _SELF_CONTAINED = {".stl", ".step", ".stp", ".ifc", ".3dm", ".3mf"}
 _SELF_CONTAINED |= {".skp", ".dxf", ".igs", ".iges", ".gml"}
 """Formats that refer to no other file, and need not be read to find that out."""
+
+
+def load_variants(scene: Scene, paths: Sequence[Path]) -> dict[str, Scene]:
+    """Scenes to compare with this one, each by its file's name, or by its path if that recurs."""
+    names = [scene.title, *(path.stem for path in paths)]
+    return {str(p) if names.count(p.stem) > 1 else p.stem: load_scene(p) for p in paths}
 
 
 def with_plain_files(scene: Scene) -> tuple[Scene, tuple[str, ...]]:

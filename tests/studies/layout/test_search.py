@@ -12,7 +12,7 @@ from vr4pv.simulation.power.kinds import named_module, named_type
 from vr4pv.studies.layout.annealing import anneal
 from vr4pv.studies.layout.sampling import SeatIrradiance
 from vr4pv.studies.layout.search import Field, search
-from vr4pv.studies.layout.seating import Seating
+from vr4pv.studies.layout.seating import Seating, Stock
 from vr4pv.studies.layout.stringing import StringSizing
 from vr4pv.studies.layout.tours import prices, strings_of, tour_of
 
@@ -36,7 +36,8 @@ def field(stringing, rows, columns, seed, moments=150):
     shade = np.clip(np.abs(x + slant * y - 3 * place) * 8, 0.2, 1)
     light = (1000 * sun * shade * (1 - 0.2 * slope * y)).astype(np.float32)
     samples = SeatIrradiance(light, 20 + light / 40, rng.random(moments))
-    return Field.of(Seating.of_cells(pieces, np.zeros(len(pieces))), samples, stringing, rng)
+    stock, sets = Stock.whole(pieces, np.zeros(len(pieces))), list(np.arange(len(pieces))[:, None])
+    return Field.of(Seating.of_sets(stock, sets, pieces.outlines[0]), samples, stringing, rng)
 
 
 def judged(seats, stringing, tour, work=0.0, seed=0):

@@ -9,6 +9,7 @@ from vr4pv.output.export.bill import BillItem
 from vr4pv.output.export.connections import Connection, Connections
 from vr4pv.output.export.pattern import PatternPanel, piece_names, strain_text
 from vr4pv.output.export.sheet import LETTER_WIDTH, Sheet, SheetDimension
+from vr4pv.output.quantities import counted
 
 _MOST_DETAILED = 5000  # With more cells, those inside modules get no numbers, tabs or diodes.
 _KEY = (
@@ -96,7 +97,7 @@ class PatternDrawing:
         x, y, z = np.round(1000 * self._assembly.cells.center[first]).astype(int)
         on = f" on {panel.carrier}" * bool(panel.carrier)
         return [
-            f"{panel.name}{on}: {count:,} cell{'s' * (count > 1)}, {strain_text(panel.strain)}",
+            f"{panel.name}{on}: {counted(count, 'cell')}, {strain_text(panel.strain)}",
             f"The arrow points {panel.ahead[0]}",
             f"Centre of cell {self._assembly.names[first]}: x {x}, y {y}, z {z}",
         ]

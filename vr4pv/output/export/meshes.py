@@ -8,14 +8,13 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.errors import Notice
 from vr4pv.geometry.mesh import listed
-from vr4pv.output.glb import GlbNode, write_glb
+from vr4pv.output.glb import GLTF_FROM_WORLD, GlbNode, write_glb
 from vr4pv.readers.cad.model import unit_name
 from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.objects.shapes import frame_of, load_model
 from vr4pv.simulation.pipeline import Simulation
 
 _BLUE = (0.1, 0.2, 0.5)
-_WORLD_FROM_GLTF = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])
 
 
 def object_from_model(simulation: Simulation, carrier: int) -> Array:
@@ -45,7 +44,7 @@ def write_mesh(
         for group in (group for group in groups if assembly.carriers[group] == carrier):
             triangles = assembly.groups[group].cells.triangles()[0] @ np.linalg.inv(frame).T
             # `write_glb` turns z up into y up, which this undoes beforehand.
-            triangles = triangles @ _WORLD_FROM_GLTF.T if binary else triangles
+            triangles = triangles @ GLTF_FROM_WORLD if binary else triangles
             extras = {"object": name, "unit": unit, "up": up}
             nodes.append(
                 GlbNode(assembly.group_names[group], triangles, _BLUE, True, extras=extras)

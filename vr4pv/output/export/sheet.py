@@ -46,7 +46,7 @@ class SheetText(NamedTuple):
 
 
 class SheetDimension(NamedTuple):
-    """Between two points that lie level or plumb, drawn on their right."""
+    """Between two points on a horizontal or vertical line, drawn on their right."""
 
     start: complex
     end: complex

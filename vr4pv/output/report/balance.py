@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from vr4pv.output import page
-from vr4pv.output.quantities import prefixed, significant
+from vr4pv.output.quantities import decimals, prefixed
 
 CAUSES = {
     "orientation": ("Orientation", "Tilt, heading and curvature, against a horizontal plane"),
@@ -32,9 +32,10 @@ CAUSES = {
 }
 """A name and an explanation for the keys of the balance."""
 
-_LEVELS = {"cover": "Light on the cells", "mismatch": "Each cell at its own best"}
+_SUBTOTALS = {"cover": "Light on the cells", "mismatch": "Each cell at its own best"}
 """The subtotal that stands before a cause."""
-_NEGLIGIBLE = 5e-4
+NEGLIGIBLE = 5e-4
+"""A cause under this fraction of what is left before it is not shown."""
 
 
 class _Row(NamedTuple):
@@ -58,22 +59,22 @@ def balance_card(summary: Mapping[str, Any]) -> str:
     if (top := max(row.after for row in rows)) <= 0.0:
         return ""
     size, unit = prefixed(top / 20.0, "Wh")
-    decimals = len(significant(top / size / 20.0).partition(".")[2])
+    digits = decimals(top / size / 20.0)
     lines = []
     for name, meaning, before, after in rows:
         change = after - (before or 0.0)
-        amount = f"{change / size:{'' if before is None else '+'}z,.{decimals}f}"
-        share = f"{change / before:+z.1%}" if before else ""
+        amount = f"{change / size:{'' if before is None else '+'}z,.{digits}f}"
+        percent = f"{change / before:+z.1%}" if before else ""
         color = page.SUN if before is None else page.GROUND if change > 0.0 else page.LOSS
         left, width = max(min(before or 0.0, after), 0.0) / top, abs(change) / top
         bar = f'<i style="margin-left:{left:.2%};width:{width:.2%};background:{color}"></i>'
-        figures = f"<td>{amount} {unit}</td><td>{share}</td>".replace("-", "−")
+        figures = f"<td>{amount} {unit}</td><td>{percent}</td>".replace("-", "−")
         lines.append(
-            f'<tr class="{"level" * (before is None)}"><td>{name}</td><td>{meaning}</td>'
+            f'<tr class="{"subtotal" * (before is None)}"><td>{name}</td><td>{meaning}</td>'
             f"<td>{bar}</td>{figures}</tr>"
         )
     body = f'<div class="scroll"><table class="balance">{"".join(lines)}</table></div>'
-    note = "Light is valued at the cells' rated efficiency. Each share is of what is left above it."
+    note = "Light is valued at the cells' rated efficiency. Percentages are of what is left above."
     return page.card("From sun to socket", body, note, wide=True)
 
 
@@ -83,12 +84,12 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[_Row]:
     if left or "lamps" not in parts:
         yield _Row("Sunlight", "The same cells, horizontal and in the open", None, left)
     for cause, part in parts.items():
-        if cause in _LEVELS:
-            yield _Row(_LEVELS[cause], "", None, left)
+        if cause in _SUBTOTALS:
+            yield _Row(_SUBTOTALS[cause], "", None, left)
         if cause == "dc":
             yield _Row("DC energy", "", None, left)
             continue
-        if abs(part) > _NEGLIGIBLE * left:
+        if abs(part) > NEGLIGIBLE * left:
             yield _Row(*named(cause), left, left + part)
         left += part
     final = summary.get("energy_ac_wh", summary["energy_wh"])

@@ -128,7 +128,7 @@ def day_by_hour(result: Result, clock: TimeBins) -> str:
 
 
 def charge_chart(result: Result, clock: TimeBins, initial: float) -> str:
-    """The battery's charge from its `initial` share on, and where the load went short."""
+    """The battery's charge from its `initial` fraction on, and where the load went short."""
     series, count = result.timeseries, len(result.timeseries)
     starts = np.arange(0, count, math.ceil(count / _MOST_POINTS))
     if clock.days > 100:

@@ -3,12 +3,13 @@
 from importlib.resources import files
 
 from vr4pv.output import page
+from vr4pv.output.quantities import position
 from vr4pv.output.report import charts, equipment
 from vr4pv.output.report.balance import balance_card
 from vr4pv.output.report.charts import day
 from vr4pv.output.report.clock import TimeBins
 from vr4pv.output.report.headlines import headlines
-from vr4pv.output.report.inputs import inputs_card, position
+from vr4pv.output.report.inputs import inputs_card
 from vr4pv.output.report.journey import journey_cards
 from vr4pv.output.report.periods import periods_card
 from vr4pv.output.report.scenery import ReportScene
@@ -55,7 +56,7 @@ def report(result: Result, scenery: ReportScene) -> str:
     ]
     name, heading = scene.title, scene.report
     title = heading.project or name[:1].upper() + name[1:].replace("-", " ").replace("_", " ")
-    place = [position(summary)] if scene.weather else []
+    place = [position(summary["latitude"], summary["longitude"], 2)] if scene.weather else []
     people = {"For": heading.client, "By": heading.author}
     subtitle = " · ".join(["Solar yield report", *place, _period(clock)]) + "\n"
     subtitle += " · ".join(f"{word} {who}" for word, who in people.items() if who)

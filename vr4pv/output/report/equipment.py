@@ -65,7 +65,7 @@ def strings_card(summary: Summary) -> str:
         **_scaled(rows, "peak_power_w", "Peak power", "Wp"),
         "Open circuit,\ncoldest V": aligned(row.get("voc_cold_v") for row in rows),
         **_scaled(rows, "energy_wh", "Energy", "Wh"),
-        "Share": [f"{row['energy_wh'] / total:.1%}" if total > 0.0 else "" for row in rows],
+        "Of the\ntotal": [f"{row['energy_wh'] / total:.1%}" if total > 0.0 else "" for row in rows],
     }
     note = f"What the cells give, before the MPPTs and the inverter. {note}"
     if hot := summary["reverse_heat_cell"]:

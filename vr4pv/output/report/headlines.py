@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from vr4pv.output.quantities import energy_prefixed, prefixed, quantity, significant
+from vr4pv.output.quantities import counted, energy_prefixed, prefixed, quantity, significant
 from vr4pv.output.report.charts import length, moment
 from vr4pv.output.report.clock import TimeBins
 from vr4pv.simulation.result import Result
@@ -15,7 +15,7 @@ Tile = tuple[str, str, str, str]
 
 def headlines(result: Result, clock: TimeBins) -> Iterator[Tile]:
     summary = result.summary
-    alternating = "energy_ac_wh" in summary
+    has_inverter = "energy_ac_wh" in summary
     energy = summary.get("energy_ac_wh", summary["energy_wh"])
     note = f"in {length(86400 * clock.days)}"
     if clock.days > 400:
@@ -23,20 +23,19 @@ def headlines(result: Result, clock: TimeBins) -> Iterator[Tile]:
     elif clock.days > 1.5:
         note = f"{quantity(energy / clock.days, 'Wh')} a day"
     size, unit = energy_prefixed(energy)
-    yield "AC energy" if alternating else "Energy", significant(energy / size), unit, note
+    yield "AC energy" if has_inverter else "Energy", significant(energy / size), unit, note
     size, unit = prefixed(summary["peak_power_w"], "Wp")
     yield "Peak power", significant(summary["peak_power_w"] / size), unit, _extent(summary)
     if summary["ghi_kwh_m2"] > 0.0:
-        side = "of AC energy" if alternating else "over the period"
+        side = "of AC energy" if has_inverter else "over the period"
         yield "Specific yield", significant(energy / summary["peak_power_w"]), "kWh/kWp", side
     else:
         mean = energy / (24.0 * clock.days)
         size, unit = prefixed(mean, "W")
         yield "Mean power", significant(mean / size), unit, "day and night"
     yield _light(result)
-    if (ratio := summary.get("performance_ratio_iec")) is not None and "lamps" not in summary[
-        "balance_wh"
-    ]:
+    ratio = summary["performance_ratio_iec"]
+    if ratio is not None and "lamps" not in summary["balance_wh"]:
         yield "Performance ratio", f"{100 * ratio:.1f}", "%", "IEC 61724; shade counts as a loss"
     if "lowest_state_of_charge" in summary:
         yield _battery(result)
@@ -47,7 +46,7 @@ def _extent(summary: dict[str, Any]) -> str:
     count, noun = (summary["modules"], "module") if whole else (summary["cells"], "cell")
     area = summary["area_m2"]
     area = f"{significant(area)} m²" if area >= 0.1 else f"{significant(1e4 * area)} cm²"
-    return f"{count:,} {noun}{'s' * (count > 1)}, {area}{' of cells' * bool(whole)}"
+    return f"{counted(count, noun)}, {area}{' of cells' * bool(whole)}"
 
 
 def _light(result: Result) -> Tile:
@@ -58,8 +57,8 @@ def _light(result: Result) -> Tile:
     ):
         lux, watts = (hours @ series[key] / hours.sum() for key in ("illuminance", "poa_global"))
         return "Illuminance", significant(lux), "lx", f"{significant(watts)} W/m²; means while lit"
-    light, level = summary["irradiation_kwh_m2"], summary["ghi_kwh_m2"]
-    note = f"{light / level:.0%} of level ground's" if level else "on the cells"
+    light, ghi = summary["irradiation_kwh_m2"], summary["ghi_kwh_m2"]
+    note = f"{light / ghi:.0%} of GHI" if ghi else "on the cells"
     return "Irradiation", significant(light), "kWh/m²", note
 
 

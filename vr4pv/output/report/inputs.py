@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from html import escape
-from typing import Any
 
 from vr4pv.output import page
-from vr4pv.output.quantities import significant
+from vr4pv.output.quantities import position, significant
 from vr4pv.output.report.charts import length
 from vr4pv.output.report.clock import TimeBins
 from vr4pv.output.report.scene_keys import keys_by_table
@@ -34,11 +33,6 @@ def inputs_card(result: Result, clock: TimeBins) -> str:
     ) + page.card("The scene's keys", f'<div class="inputs">{keys}</div>', note, wide=True)
 
 
-def position(summary: dict[str, Any]) -> str:
-    north, east = summary["latitude"], summary["longitude"]
-    return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
-
-
 def _capped(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 1 :] = [("…", f"and {len(lines) - _MOST_LINES + 1:,} more")]
@@ -57,7 +51,7 @@ def _section(title: str, pairs: Iterable[tuple[str, str]]) -> str:
 def _site(result: Result, clock: TimeBins) -> Pairs:
     scene, summary = result._inputs.scene, result.summary
     if scene.weather:
-        yield "Position", position(summary)
+        yield "Position", position(summary["latitude"], summary["longitude"], 2)
     if scene.weather is None or summary["synthetic_weather"]:
         yield "Weather", "synthetic" if scene.weather else "none: it is dark outside"
     yield "From", f"{clock.start:%Y-%m-%d %H:%M} ({clock.zone})"
@@ -65,7 +59,7 @@ def _site(result: Result, clock: TimeBins) -> Pairs:
     yield "Steps", f"{summary['steps']:,} of {length(summary['step_s'])}"
     if not scene.weather:
         return
-    yield "Level ground gets", f"{significant(summary['ghi_kwh_m2'])} kWh/m²"
+    yield "GHI", f"{significant(summary['ghi_kwh_m2'])} kWh/m²"
     yield "Albedo", str(scene.site.albedo).strip("[]")
 
 
@@ -84,4 +78,4 @@ def _physics(result: Result) -> Pairs:
     yield "Shadows", f"{result.summary['shadows']}, {physics.samples} points a cell"
     yield "Diffuse shading", "on" if physics.diffuse_shading else "off"
     yield "Reflections", "on" if physics.reflections else "off"
-    yield "Cover optics", physics.iam
+    yield "Incidence angle modifier", physics.iam

@@ -22,11 +22,11 @@ def energy(cells: pd.DataFrame) -> Measure:
 
 
 def shade(cells: pd.DataFrame) -> Measure:
-    """The share of its light in the open that each cell loses to shadows and hidden sky."""
+    """The fraction of its light in the open that each cell loses to shadows and hidden sky."""
     unshaded = (cells["balance_horizontal_wh"] + cells["balance_orientation_wh"]).to_numpy()
     lost = -(cells["balance_beam_shade_wh"] + cells["balance_hidden_sky_wh"]).to_numpy()
-    share = np.divide(lost, unshaded, out=np.zeros(len(cells)), where=unshaded > 0.0)
-    return Measure.of("Shade", "%", 100.0 * np.abs(share.clip(0.0, 1.0)), least=2.0, decimals=1)
+    fraction = np.divide(lost, unshaded, out=np.zeros(len(cells)), where=unshaded > 0.0)
+    return Measure.of("Shade", "%", 100.0 * np.abs(fraction.clip(0.0, 1.0)), least=2.0, decimals=1)
 
 
 def temperature(cells: pd.DataFrame) -> Measure:

@@ -8,7 +8,7 @@ from vr4pv.output.glb import GlbNode, write_glb
 from vr4pv.output.report.measures import irradiation
 from vr4pv.output.report.scenery import ReportScene
 
-_LIFT = 2e-4
+_OFFSET = 2e-4
 """Of the cells' radius: what a viewer's depth buffer needs to tell them from their surface."""
 
 
@@ -16,11 +16,11 @@ def write_model(scenery: ReportScene, cells: pd.DataFrame, path: Path) -> None:
     """A node of cells, coloured by irradiation, and a node for each object, less its glass."""
     light = irradiation(cells)
     triangles, cell = scenery.cells.triangles()
-    lift = _LIFT * scenery.radius + scenery.grain / 2
-    layers = [
+    offset = _OFFSET * scenery.radius + scenery.grain / 2
+    nodes = [
         GlbNode(
             "cells",
-            triangles + lift * scenery.cells.normal[cell, None],
+            triangles + offset * scenery.cells.normal[cell, None],
             light.colors[cell],
             extras={"unit": light.unit, "low": light.low, "high": light.high, "scale": light.scale},
         )
@@ -28,5 +28,5 @@ def write_model(scenery: ReportScene, cells: pd.DataFrame, path: Path) -> None:
     for figure in scenery.figures:
         opaque = ~figure.clear
         triangles = figure.vertices[figure.faces[opaque]]
-        layers.append(GlbNode(figure.name, triangles, figure.colors[opaque], lit=not figure.glows))
-    write_glb(layers, path)
+        nodes.append(GlbNode(figure.name, triangles, figure.colors[opaque], lit=not figure.glows))
+    write_glb(nodes, path)

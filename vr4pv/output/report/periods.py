@@ -42,7 +42,7 @@ def periods_card(result: Result, clock: TimeBins) -> str:
     top = max((each[:-1].max() for each in energies.values()), default=0.0)
     size, unit = energy_prefixed(top)
     table = {word.title(): [*periods.strftime(label), "All"]}
-    for key, name in (("ghi", "Level ground"), ("poa_global", "On the cells")):
+    for key, name in (("ghi", "GHI"), ("poa_global", "On the cells")):
         if series[key].any():
             table[f"{name}\nkWh/m²"] = _column(summed(key) / 1000.0)
     if "illuminance" in series:

@@ -10,8 +10,8 @@ from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import azimuth_elevation, unit
 from vr4pv.output import page
+from vr4pv.output.quantities import compass
 from vr4pv.output.report.scenery import ReportScene
-from vr4pv.output.site_tables import COMPASS
 from vr4pv.output.wiring_plan import WiringPlan, wired
 from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.power.stringing import Stringing
@@ -93,4 +93,4 @@ def _side(front: Array, moves: bool) -> str:
         return "from above" if elevation > 0.0 else "from below"
     if moves:
         return f"facing {('forward', 'right', 'back', 'left')[round(azimuth / 90.0) % 4]}"
-    return f"facing {COMPASS[round(azimuth / 45.0) % 8]}"
+    return f"facing {compass(azimuth)}"

@@ -101,11 +101,8 @@ def _grid_facts(summary: Summary, yearly: bool) -> Facts:
         yield "Net present value", money("npv"), f"over {years} years"
         yield "Payback", f"over {years} years" if payback is None else f"{payback:.1f} years", ""
     if has("co2_avoided_kg"):
-        yield (
-            "CO₂ avoided",
-            f"{significant(summary['co2_avoided_kg'])} kg",
-            "a year" if yearly else "in the period",
-        )
+        avoided = f"{significant(summary['co2_avoided_kg'])} kg"
+        yield "CO₂ avoided", avoided, "a year" if yearly else "in the period"
     for key, chance in (("p50_wh", "one year in two"), ("p90_wh", "nine years in ten")):
         if has(key):
             yield key[:3].upper(), energy(key), f"reached in {chance}"

@@ -10,7 +10,7 @@ from vr4pv.geometry.frames import azimuth_elevation, direction
 from vr4pv.geometry.index import index_of
 from vr4pv.geometry.mesh import Mesh
 from vr4pv.output import page
-from vr4pv.output.quantities import significant
+from vr4pv.output.quantities import counted, significant
 from vr4pv.output.report import measures
 from vr4pv.output.report.scenery import ReportScene
 from vr4pv.simulation.result import Result
@@ -19,7 +19,7 @@ _PINS = "①②③④⑤"
 _MOST_NEGATIVE = 3
 _RAYS = 256
 _NAMED = 0.25
-"""The share of the blocked light from which an object is named."""
+"""The fraction of the blocked light from which an object is named."""
 _SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _PLAIN = {
     "orientation": "It faces away from the light",
@@ -42,7 +42,7 @@ def weakest_cells(cells: pd.DataFrame) -> list[int]:
 def weakest_card(result: Result, scenery: ReportScene, weakest: list[int]) -> str:
     if not weakest:
         return ""
-    cells, blame = result.cells, _Blame(result, scenery)
+    cells, explainer = result.cells, _Explainer(result, scenery)
     light, energy = measures.irradiation(cells), measures.energy(cells)
     shade = measures.shade(cells).values
     lux = cells["illuminance_lx"].iloc[weakest] if "illuminance_lx" in cells else ()
@@ -55,12 +55,12 @@ def weakest_card(result: Result, scenery: ReportScene, weakest: list[int]) -> st
         f"Energy\n{energy.unit}": [
             significant(e).replace("-", "−") for e in energy.values[weakest]
         ],
-        "Mostly because": list(map(blame.words, weakest)),
+        "Mostly because": list(map(explainer.words, weakest)),
     }
     note = "Those with the least light, pinned in the picture."
     if count := int((energy.values < 0.0).sum()):
         note += (
-            f" Energy is negative in {count:,} cell{'s' * (count > 1)}: in shade, the rest of the "
+            f" Energy is negative in {counted(count, 'cell')}: in shade, the rest of the "
             "string drives a cell in reverse, and it takes more than it gives at other times. "
             "Another place or more bypass diodes would help."
         )
@@ -68,7 +68,7 @@ def weakest_card(result: Result, scenery: ReportScene, weakest: list[int]) -> st
     return page.card("The weakest cells", body, note, wide=True)
 
 
-class _Blame:
+class _Explainer:
     """Takes the cause from the balance. Where nothing moves, rays through the scene name it."""
 
     def __init__(self, result: Result, scenery: ReportScene) -> None:
@@ -99,8 +99,8 @@ class _Blame:
         if blocked.sum() <= 0.5 * max(lost, 0.0) * weights.sum() * len(figure):
             far = ", from the horizon or far things" * bool(self._result._inputs.scene.horizon)
             return _PLAIN[cause] + far
-        shares = np.bincount(figure[figure >= 0], blocked) / blocked.sum()
-        order = np.argsort(-shares)[: max(int((shares >= _NAMED).sum()), 1)]
+        fractions = np.bincount(figure[figure >= 0], blocked) / blocked.sum()
+        order = np.argsort(-fractions)[: max(int((fractions >= _NAMED).sum()), 1)]
         names = " and ".join(self._opaque[2][each] for each in order)
         if not beam:
             return f"Its sky is hidden by {names}"
@@ -111,12 +111,12 @@ class _Blame:
 
     @cached_property
     def _suns(self) -> tuple[Array, Array]:
-        """Directions that each stand for an equal share of the beam's energy."""
+        """Directions that each stand for an equal fraction of the beam's energy."""
         series = self._result.timeseries
         so_far = np.cumsum((series["dni"] * series["duration_s"]).to_numpy())
-        # Evenly spaced shares would fall in step with the days.
-        shares = (np.arange(_RAYS) + np.random.default_rng(0).random(_RAYS)) / _RAYS
-        steps = series.iloc[np.searchsorted(so_far, shares * so_far[-1])]
+        # Evenly spaced fractions would fall in step with the days.
+        fractions = (np.arange(_RAYS) + np.random.default_rng(0).random(_RAYS)) / _RAYS
+        steps = series.iloc[np.searchsorted(so_far, fractions * so_far[-1])]
         return direction(steps["solar_azimuth"], steps["solar_elevation"]), np.ones(_RAYS)
 
     @cached_property

@@ -12,7 +12,7 @@ MOST_FACES = 100_000
 
 _SAMPLE = 30_000
 _FINEST = 2.0**-20
-"""The smallest grain, as a share of a model's size: three such indices fill an int64."""
+"""The smallest grain, as a fraction of a model's size: three such indices fill an int64."""
 
 
 @dataclass(frozen=True, eq=False)

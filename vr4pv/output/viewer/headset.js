@@ -15,7 +15,7 @@ const WALK = 1.4; // m/s
 const TURN = Math.PI / 6; // by steps, since smooth turning makes people sick
 const SUN_RATE = 12; // of the day's times a second
 const REST = 0.25; // how far a stick moves before it counts
-const WALKABLE = 0.5; // the least upward share of a normal: roofs of up to 60°
+const WALKABLE = 0.5; // the least upward component of a normal: roofs of up to 60°
 
 export function offerHeadset(viewer) {
   for (const mode of ["immersive-vr", "immersive-ar"]) {

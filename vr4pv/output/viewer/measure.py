@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from vr4pv.arrays import Array, Indices
 from vr4pv.output.glb import colors_on
 
@@ -13,7 +11,7 @@ SCALE = ((0, "#1d2360"), (0.25, "#68288c"), (0.5, "#c23f73"), (0.75, "#f4852b"),
 """From least to most. Both ends stand out from a white or a grey model."""
 
 _NARROWEST = 0.02
-"""A scale spans at least this share of its top, so that rounding does not look like shade."""
+"""A scale spans at least this fraction of its top, so that rounding does not look like shade."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +43,6 @@ class Measure:
         return cls(name, "", kind.astype(float), 0.0, len(kinds), kinds=kinds)
 
     @property
-    def shares(self) -> Array:
-        """`[cell]`: each one's place on the scale, from 0 to 1."""
-        return np.clip((self.values - self.low) / (self.high - self.low), 0.0, 1.0)
-
-    @property
     def colors(self) -> Array:
         """sRGB `[cell, 3]`."""
-        return colors_on(self.scale, self.shares)
+        return colors_on(self.scale, (self.values - self.low) / (self.high - self.low))

@@ -10,8 +10,8 @@ const NOTHING = -1, BACKDROP = [241, 244, 248];
 // What an eye at this azimuth and elevation [rad] sees, at `scale` pixels a metre.
 export class Frame {
   constructor({azimuth, elevation, target, scale}, width, height) {
-    const level = Math.cos(elevation);
-    this.toEye = [Math.sin(azimuth) * level, Math.cos(azimuth) * level, Math.sin(elevation)];
+    const horizontal = Math.cos(elevation);
+    this.toEye = [Math.sin(azimuth) * horizontal, Math.cos(azimuth) * horizontal, Math.sin(elevation)];
     this.right = [-Math.cos(azimuth), Math.sin(azimuth), 0];
     this.up = cross(this.toEye, this.right);
     Object.assign(this, {target, scale, width, height});
@@ -55,10 +55,10 @@ export class Frame {
       const closing = wide < 40 ? 1 + Math.min(1 / wide, 0.1) : 1;
       const grow = scene.tiles ? 1 : Math.max(closing, dotSize / wide);
       const facing = dotSize ? n[at] * ex + n[at + 1] * ey + n[at + 2] * ez : 0;
-      const lift = facing > 0 ? (scene.grain + 2 / this.scale) / Math.max(facing, 0.3) : 0;
+      const bias = facing > 0 ? (scene.grain + 2 / this.scale) / Math.max(facing, 0.3) : 0;
       for (let i = 3 * at; i < 3 * at + 9; i++) {
         const middle = middles[3 * cell + i % 3];
-        corners[i] = middle + grow * (corners[i] - middle) + (i % 3 === 2) * lift;
+        corners[i] = middle + grow * (corners[i] - middle) + (i % 3 === 2) * bias;
       }
       this.fill(corners, at, at + 1, at + 2, FIRST_CELL + cell);
     }
@@ -94,7 +94,7 @@ export class Frame {
     }
   }
 
-  // For the sun's frame: the share of its light that reaches a point.
+  // For the sun's frame: the fraction of its light that reaches a point.
   lit(x, y, z) {
     const {right: r, up: u, toEye: e, target: t, scale, width, near} = this;
     x -= t[0], y -= t[1], z -= t[2];

@@ -7,7 +7,7 @@ import { column, cross, inverse, matrix, moved, plus, scaled, turned, unit } fro
 const WIDTH = 768, MARGIN = 24, LINE = 52, BUTTON = 76, COLUMNS = 3, BUTTONS_FROM = 212; // pixels
 const STATUS = 200, SMALL_LINE = 32; // what a status adds, and a line of its text
 
-class Sheet {
+class Billboard {
   canvas = document.createElement("canvas");
   pose = null;
 
@@ -45,7 +45,7 @@ class Sheet {
   }
 }
 
-export class Tip extends Sheet {
+export class Tip extends Billboard {
   // It hangs above the point, at arm's length at most, so that it can be read at any distance.
   show(figures, point, head) {
     if (!figures) return void (this.pose = null);
@@ -62,7 +62,7 @@ export class Tip extends Sheet {
   }
 }
 
-export class Panel extends Sheet {
+export class Panel extends Billboard {
   constructor(headset) {
     super();
     this.headset = headset;

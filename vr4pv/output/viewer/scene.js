@@ -33,8 +33,8 @@ export async function loadScene(data) {
   return Object.assign(scene, subjectOf(scene));
 }
 
-function cellsOf({runs, centers, radii, faceCounts, corners: shares}) {
-  const cells = [], cellOf = new Uint32Array(shares.length / 9);
+function cellsOf({runs, centers, radii, faceCounts, corners: offsets}) {
+  const cells = [], cellOf = new Uint32Array(offsets.length / 9);
   let face = 0;
   for (const run of runs) {
     for (let number = 0; number < run.size; number++) {
@@ -45,10 +45,10 @@ function cellsOf({runs, centers, radii, faceCounts, corners: shares}) {
       cellOf.fill(cell, face, face += faceCounts[cell]);
     }
   }
-  const corners = new Float32Array(shares.length);
-  for (let i = 0; i < shares.length; i++) {
+  const corners = new Float32Array(offsets.length);
+  for (let i = 0; i < offsets.length; i++) {
     const cell = cellOf[i / 9 | 0];
-    corners[i] = centers[3 * cell + i % 3] + radii[cell] * shares[i] / 32767;
+    corners[i] = centers[3 * cell + i % 3] + radii[cell] * offsets[i] / 32767;
   }
   const cellNormals = normalsOf(corners), fronts = new Float32Array(centers.length);
   cellOf.forEach((cell, at) => fronts.set(row(cellNormals, at), 3 * cell));

@@ -76,7 +76,7 @@ class ViewerScene:
         }
 
     def _cells(self, origin: Array) -> dict[str, str]:
-        """Corners are kept as shares of their cell's radius, so like cells compress to nothing."""
+        """Corners are fractions of their cell's radius, so like cells compress to nothing."""
         order, count = np.argsort(self.cell, kind="stable"), sum(run.size for run in self.runs)
         cell, triangles = self.cell[order], self.triangles[order] - origin
         low, high = np.full((count, 3), np.inf), np.full((count, 3), -np.inf)

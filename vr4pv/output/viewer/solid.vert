@@ -9,7 +9,7 @@ layout(location = 3) in float cell;
 uniform mat4 clipFromScene;
 uniform vec3 eye;
 uniform float kind, ground, edge, pointed;
-uniform float lift;  // how far a simplified surface may lie over its cells [m]; 0 for the sun
+uniform float bias;  // how far a simplified surface may lie over its cells [m]; 0 for the sun
 
 out vec3 point;
 flat out vec3 facing, color;
@@ -22,8 +22,8 @@ void main() {
     vec3 toEye = eye - point, drawn = point;
     float front = dot(normal, normalize(toEye));
     // A cell moves along the line of sight, so it wins over its surface and stays where it is seen.
-    if (kind == CELL && lift > 0.0 && front > 0.0)
-        drawn += toEye * min(0.002 + lift / (length(toEye) * max(front, 0.3)), 0.5);
+    if (kind == CELL && bias > 0.0 && front > 0.0)
+        drawn += toEye * min(0.002 + bias / (length(toEye) * max(front, 0.3)), 0.5);
     facing = front < 0.0 ? -normal : normal;
     color = cell == pointed ? mix(look.rgb / 255.0, vec3(1.0), 0.6) : look.rgb / 255.0;
     casts = look.a;

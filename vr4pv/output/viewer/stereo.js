@@ -121,7 +121,7 @@ export class Stereo {
     this.toSun = toSun;
     gl.bindTexture(gl.TEXTURE_2D, this.blank), gl.bindFramebuffer(gl.FRAMEBUFFER, this.sunView);
     gl.viewport(0, 0, SHADOW_MAP, SHADOW_MAP), gl.enable(gl.DEPTH_TEST), gl.clear(gl.DEPTH_BUFFER_BIT);
-    this.caster({clipFromScene: this.sunFromScene, lift: 0});
+    this.caster({clipFromScene: this.sunFromScene, bias: 0});
     if (this.viewer.toSun) for (const kind of [MODEL, CELL]) this.fill(this.caster, kind);
     gl.bindFramebuffer(gl.FRAMEBUFFER, null);
   }
@@ -139,7 +139,7 @@ export class Stereo {
       this.solid({
         clipFromScene: product(clipFromRoom, inverse(sceneFromRoom)), eye: moved(sceneFromRoom, eye),
         sunFromScene: this.sunFromScene, toSun: this.toSun, offset: 10 * scene.reach / SHADOW_MAP + grain / 2,
-        lift: 1e-6 + grain, ground: headset.floor - 0.002 / headset.scale, edge: Math.min(headset.edge, 2000 + this.depth),
+        bias: 1e-6 + grain, ground: headset.floor - 0.002 / headset.scale, edge: Math.min(headset.edge, 2000 + this.depth),
         onTable: headset.onTable, seeThrough, pointed: headset.pointed, scale: headset.scale,
       });
       for (const kind of [MODEL, CELL, GROUND]) this.fill(this.solid, kind);

@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from vr4pv.errors import InputError
-from vr4pv.studies.cluster.scene_bundle import SceneBundle, check_version, do
+from vr4pv.studies.cluster.scene_bundle import SceneBundle, check_version, run_job
 from vr4pv.studies.workers import Job
 
 T = TypeVar("T")
@@ -56,7 +56,7 @@ class Cluster:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self._manned = time.monotonic()
+        self._had_workers_at = time.monotonic()
         while not self._has_workers():
             time.sleep(0.2)
         self._check_versions()
@@ -73,7 +73,7 @@ class Cluster:
         finished: SimpleQueue[int] = SimpleQueue()
         try:
             for number, job in enumerate(jobs):
-                task = (do, bundle, places[id(job.scene)], job.work)
+                task = (run_job, bundle, places[id(job.scene)], job.work)
                 pending[number] = self._client.submit(*task, pure=False, priority=-number)
                 pending[number].add_done_callback(lambda _, number=number: finished.put(number))
             while pending:
@@ -99,7 +99,7 @@ class Cluster:
         """A result may die with its worker before it is fetched, and is then worked out again."""
         while True:
             try:
-                self._manned = time.monotonic()
+                self._had_workers_at = time.monotonic()
                 return future.result(WORKER_SECONDS)
             except TimeoutError:
                 if future.status == "error":
@@ -113,15 +113,15 @@ class Cluster:
         if self._client.status != "running":
             raise self._lost()
         try:
-            manned = bool(self._client.nthreads())
+            any_worker = bool(self._client.nthreads())
         except (OSError, RuntimeError, CancelledError) as error:
             raise self._lost() from error
-        if manned:
-            self._manned = time.monotonic()
-        elif time.monotonic() - self._manned > WORKER_SECONDS:
+        if any_worker:
+            self._had_workers_at = time.monotonic()
+        elif time.monotonic() - self._had_workers_at > WORKER_SECONDS:
             cause = f"the scheduler has had no workers for {WORKER_SECONDS:g} s"
             raise InputError(cause, f"Start some with `dask worker {self._address}`", _PLACE)
-        return manned
+        return any_worker
 
     def _lost(self) -> InputError:
         cause = f"the scheduler at '{self._address}' has stopped answering"

@@ -22,7 +22,8 @@ _MOST_PIECES = 128
 _MOST_ROWS = 1 << 21
 """Of `cell_steps.csv` in a piece."""
 
-Piece = tuple[Accumulator, list[pd.DataFrame], str, set[str]]
+Piece = tuple[Accumulator, list[pd.DataFrame], str]
+"""Its sums and series, its rows of `cell_steps.csv`, and its shadow engine."""
 
 
 def run_in_pieces(
@@ -40,32 +41,26 @@ def run_in_pieces(
     whole = Accumulator(pieces[-1].stop, simulation.assembly.cells.area)
     early: dict[int, Piece] = {}
     engines: list[str] = []
-    methods: set[str] = set()
     for number, piece in work_through(jobs, workers, simulation.stage_cache, progress):
         early[number] = piece
         while len(engines) in early:
-            accumulator, tables, engine, ran = early.pop(len(engines))
+            accumulator, tables, engine = early.pop(len(engines))
             whole.merge(accumulator)
             engines.append(engine)
-            methods |= ran
             if cell_steps:
                 cell_steps(pd.concat(tables, ignore_index=True))
     result = summarize(simulation, whole)
     result.summary["shadows"] = ", ".join(sorted(set(engines)))
-    if methods:
-        result.summary["light_method"] = ", ".join(sorted(methods))
     return result
 
 
 def _pieces(simulation: Simulation, per_cell: bool) -> list[slice]:
     steps = len(simulation.weather_steps.seconds)
-    cell_temperature = lead_in(simulation.scene) / float(
-        np.median(simulation.weather_steps.duration)
-    )
+    warm_up = lead_in(simulation.scene) / float(np.median(simulation.weather_steps.duration))
     size = max(_LEAST_STEPS, steps / _MOST_PIECES)
     if per_cell:
         size = min(size, _MOST_ROWS / len(simulation.assembly.cells))
-    count = math.ceil(steps / max(size, 3.0 * cell_temperature, 1.0))
+    count = math.ceil(steps / max(size, 3.0 * warm_up, 1.0))
     return [slice(a, b) for a, b in pairwise(steps * piece // count for piece in range(count + 1))]
 
 
@@ -77,5 +72,4 @@ def _run_piece(
         simulation, steps, progress, tables.append if per_cell else None, curves_at
     )
     month = simulation.weather_steps.time[steps.start].month
-    illumination = simulation.illumination
-    return accumulator, tables, illumination.engine_name(month), illumination.methods_run
+    return accumulator, tables, simulation.illumination.engine_name(month)

@@ -52,7 +52,7 @@ class SceneBundle:
         return cls(version("vr4pv"), pickle.dumps(portable), files)
 
 
-def do(bundle: SceneBundle, scene: int, work: Callable[[Simulation, Progress], T]) -> T:
+def run_job(bundle: SceneBundle, scene: int, work: Callable[[Simulation, Progress], T]) -> T:
     """Do work on one of its scenes. Files and stages are kept for as long as the bundle is."""
     check_version("VR4PV", "a worker", version("vr4pv"), bundle.version)
     with _LOCK:

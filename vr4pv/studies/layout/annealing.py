@@ -18,11 +18,11 @@ from vr4pv.studies.layout.tours import (
     Limits,
     Prices,
     allowed,
-    blemishes,
-    exposure,
+    edge_penalty,
     heading,
     leads,
     link,
+    link_penalty,
 )
 
 _HOPE = 0.08
@@ -41,7 +41,7 @@ class AnnealedTour(NamedTuple):
     tour: Indices
     energy: float
     price: float
-    """Of its blemishes."""
+    """Of its jumpers, turns, edges and leads."""
 
 
 class _State(NamedTuple):
@@ -72,10 +72,10 @@ def anneal(
         np.zeros(_LOOSE * len(tour), np.int64),
         np.array([seed], np.uint64),
     )
-    books = IncrementalCost.empty(table, limits, int(np.count_nonzero(tour == NONE)) - 1)
+    costs = IncrementalCost.empty(table, limits, int(np.count_nonzero(tour == NONE)) - 1)
     best = tour.copy()
     return AnnealedTour(
-        best, *_anneal(state, books, table, price, limits, float(heat), float(work), best)
+        best, *_anneal(state, costs, table, price, limits, float(heat), float(work), best)
     )
 
 
@@ -187,7 +187,7 @@ def _fill(state: _State, price: Prices, first: int, last: int, filled: bool) -> 
         seat = state.tour[place]
         if seat != NONE:
             state.place_of[seat] = place if filled else NONE
-            added += exposure(price, seat, state.place_of)
+            added += edge_penalty(price, seat, state.place_of)
     return added if filled else -added
 
 
@@ -210,7 +210,7 @@ def _adopt(state: _State, price: Prices) -> None:
 @kernel
 def _anneal(
     state: _State,
-    books: IncrementalCost,
+    costs: IncrementalCost,
     table: Surrogate,
     price: Prices,
     limits: Limits,
@@ -220,13 +220,13 @@ def _anneal(
 ) -> tuple[float, float]:
     tour, trial, end, points = state.tour, state.trial, len(best) - 1, len(table.charge)
     zero, yes, no = np.int64(0), np.bool_(True), np.bool_(False)  # Literals would compile twice.
-    cost = _fill(state, price, zero, end, yes) + blemishes(price, trial, zero, end)
+    cost = _fill(state, price, zero, end, yes) + link_penalty(price, trial, zero, end)
     lead = leads(price, limits, trial)
     cost += lead
-    follow(books, table, limits, trial, no)
-    energy = gain(books, table)
-    follow(books, table, limits, trial, yes)
-    close(books, yes)
+    follow(costs, table, limits, trial, no)
+    energy = gain(costs, table)
+    follow(costs, table, limits, trial, yes)
+    close(costs, yes)
     _adopt(state, price)
     for seat in trial:
         energy += table.rest[seat] if seat != NONE else 0.0
@@ -251,7 +251,7 @@ def _anneal(
         needed = heat * _COOLING ** (-spent / work) * luck
         _splice(state, a, b, head, tail, at)
         first, last = max(min(a, at) - 2, 0), min(max(b, at) + 2, end)
-        added = blemishes(price, trial, first, last) - blemishes(price, tour, first, last)
+        added = link_penalty(price, trial, first, last) - link_penalty(price, tour, first, last)
         spent += 100.0 + 10.0 * (last - first)
         if fresh:
             added += _fill(state, price, a, b, no)
@@ -262,20 +262,20 @@ def _anneal(
             added += relaid - lead
             spent += 2.0 * end
         if alone - added + _HOPE > needed and allowed(limits, trial):
-            moved = follow(books, table, limits, trial, no)
+            moved = follow(costs, table, limits, trial, no)
             for place in range(a, b + 1 if fresh else a):
                 if state.place_of[tour[place]] == NONE:
-                    moved += transfer(books, table, tour[place], zero + NONE, no)
-            more = rest + gain(books, table)
+                    moved += transfer(costs, table, tour[place], zero + NONE, no)
+            more = rest + gain(costs, table)
             spent += 4.0 * end + (0.6 * points * (moved + 2) if moved else 0.0)
             taken = more - added > needed
-            close(books, taken)
+            close(costs, taken)
             energy += more if taken else 0.0
         if taken:
-            follow(books, table, limits, trial, yes)
+            follow(costs, table, limits, trial, yes)
             for place in range(a, b + 1 if fresh else a):
                 if state.place_of[tour[place]] == NONE:
-                    transfer(books, table, tour[place], zero + NONE, yes)
+                    transfer(costs, table, tour[place], zero + NONE, yes)
             _adopt(state, price)
             spent, cost, lead = spent + 8.0 * end, cost + added, relaid
             if energy - cost > record[0] - record[1] + 1e-5:

@@ -14,7 +14,7 @@ from vr4pv.studies.layout.tours import Limits
 class IncrementalCost(NamedTuple):
     """The voltage `[point]` of each block of seats under one diode, and of each string.
 
-    The first axis of the arrays of numbers holds what is booked, and then what is on trial.
+    The first axis of the arrays of numbers holds what is committed, and then what is on trial.
     """
 
     block_of: Indices
@@ -43,38 +43,38 @@ class IncrementalCost(NamedTuple):
 
 
 @helper
-def _enter(books: IncrementalCost, table: Surrogate, seat: int, block: int, sign: float) -> None:
+def _enter(costs: IncrementalCost, table: Surrogate, seat: int, block: int, sign: float) -> None:
     if block != NONE:
-        source, voltage = books.blocks[int(books.touched[block]), block], table.voltage[seat]
-        target = books.blocks[1, block]
-        if books.touched[block]:
+        source, voltage = costs.blocks[int(costs.touched[block]), block], table.voltage[seat]
+        target = costs.blocks[1, block]
+        if costs.touched[block]:
             for point in range(len(target)):
                 target[point] += np.float32(sign) * voltage[point]
         else:
             for point in range(len(target)):
                 target[point] = source[point] + np.float32(sign) * voltage[point]
-        books.touched[block] = True
+        costs.touched[block] = True
 
 
 @helper
-def transfer(books: IncrementalCost, table: Surrogate, seat: int, block: int, booked: bool) -> int:
+def transfer(costs: IncrementalCost, table: Surrogate, seat: int, block: int, commit: bool) -> int:
     """Move a seat to a block, or to `NONE`: on trial, or for good. Gives 1 if that is a change."""
-    if books.block_of[seat] == block:
+    if costs.block_of[seat] == block:
         return 0
-    if booked:
-        books.block_of[seat] = block
+    if commit:
+        costs.block_of[seat] = block
     else:
-        _enter(books, table, seat, books.block_of[seat], -1.0)
-        _enter(books, table, seat, block, 1.0)
+        _enter(costs, table, seat, costs.block_of[seat], -1.0)
+        _enter(costs, table, seat, block, 1.0)
     return 1
 
 
 @helper
 def follow(
-    books: IncrementalCost, table: Surrogate, limits: Limits, tour: Indices, booked: bool
+    costs: IncrementalCost, table: Surrogate, limits: Limits, tour: Indices, commit: bool
 ) -> int:
     """Transfer every seat of a tour to its block. Gives the number that move."""
-    each = len(books.touched) // books.energy.shape[1]
+    each = len(costs.touched) // costs.energy.shape[1]
     first, block, room, moved = -each, 0, 0, 0
     for seat in tour:
         if seat == NONE:
@@ -84,23 +84,23 @@ def follow(
         if not room:
             block, room = block + 1, limits.every
         room -= 1
-        if books.block_of[seat] != block:
-            moved += transfer(books, table, seat, block, booked)
+        if costs.block_of[seat] != block:
+            moved += transfer(costs, table, seat, block, commit)
     return moved
 
 
 @helper
-def gain(books: IncrementalCost, table: Surrogate) -> float:
-    """How much more energy the trial gives than what is booked."""
-    each, total = len(books.touched) // books.energy.shape[1], 0.0
-    floor, best = np.float32(table.floor), books.best
-    for string in range(books.energy.shape[1]):
-        voltage, changed = books.strings[1, string], False
+def gain(costs: IncrementalCost, table: Surrogate) -> float:
+    """How much more energy the trial gives than what is committed."""
+    each, total = len(costs.touched) // costs.energy.shape[1], 0.0
+    floor, best = np.float32(table.floor), costs.best
+    for string in range(costs.energy.shape[1]):
+        voltage, changed = costs.strings[1, string], False
         for block in range(string * each, (string + 1) * each):
-            if books.touched[block]:
+            if costs.touched[block]:
                 if not changed:
-                    _copy(books.strings[0, string], voltage)
-                old, new, changed = books.blocks[0, block], books.blocks[1, block], True
+                    _copy(costs.strings[0, string], voltage)
+                old, new, changed = costs.blocks[0, block], costs.blocks[1, block], True
                 for point in range(len(voltage)):
                     voltage[point] += max(new[point], floor) - max(old[point], floor)
         if changed:
@@ -113,23 +113,23 @@ def gain(books: IncrementalCost, table: Surrogate) -> float:
             energy = 0.0
             for moment in range(len(best)):
                 energy += best[moment]
-            books.energy[1, string] = energy
-            total += energy - books.energy[0, string]
+            costs.energy[1, string] = energy
+            total += energy - costs.energy[0, string]
     return total
 
 
 @helper
-def close(books: IncrementalCost, booked: bool) -> None:
-    """End a trial whose `gain` is known: book it, or drop it."""
-    each, last = len(books.touched) // books.energy.shape[1], NONE
-    for block in range(len(books.touched)):
-        if books.touched[block] and booked:
-            _copy(books.blocks[1, block], books.blocks[0, block])
+def close(costs: IncrementalCost, commit: bool) -> None:
+    """End a trial whose `gain` is known: commit it, or drop it."""
+    each, last = len(costs.touched) // costs.energy.shape[1], NONE
+    for block in range(len(costs.touched)):
+        if costs.touched[block] and commit:
+            _copy(costs.blocks[1, block], costs.blocks[0, block])
             if block // each != last:
                 last = block // each
-                _copy(books.strings[1, last], books.strings[0, last])
-                books.energy[0, last] = books.energy[1, last]
-        books.touched[block] = False
+                _copy(costs.strings[1, last], costs.strings[0, last])
+                costs.energy[0, last] = costs.energy[1, last]
+        costs.touched[block] = False
 
 
 @helper

@@ -34,7 +34,7 @@ class SeatIrradiance:
         return SeatIrradiance(self.effective[:, cells], self.temp_cell[:, cells], self.hours)
 
     def in_parallel(self, holder: Indices, fraction: Array) -> "SeatIrradiance":
-        """Sets of cut cells, each as one whole cell with as much current and their mean warmth.
+        """Sets of cut cells, each as one whole cell with their current and mean temperature.
 
         `holder` `[cell]` numbers their sets in order; `fraction` is each one's of a whole cell.
         """

@@ -1,4 +1,4 @@
-"""The search: many tidy starts, of which ever fewer are annealed for ever longer."""
+"""The search, by successive halving: of many serpentines, ever fewer are annealed for longer."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -90,7 +90,7 @@ class _Entry:
     tour: Indices
     energy: float = 0.0
     price: float = 0.0
-    """Of its blemishes. Both in Wh."""
+    """The sum of its penalties. Both in Wh."""
 
 
 def search(
@@ -102,7 +102,7 @@ def search(
     effort: float = 1.0,
     given: Indices | None = None,
 ) -> Arrangement:
-    """The strings of `count` seats, all of one field, with the most energy less blemishes.
+    """The strings of `count` seats, all of one field, with the most energy less penalties.
 
     `given` is an order of the first field's seats to start from as well.
     """

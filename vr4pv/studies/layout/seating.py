@@ -75,12 +75,6 @@ class Seating:
         return cls(stock, members, seats.patch, seats.row, seats.column, (float(across), float(up)))
 
     @classmethod
-    def of_cells(cls, pieces: Cells, standoff: Array) -> "Seating":
-        """Of whole cells that were placed in any way."""
-        sets = list(np.arange(len(pieces))[:, None])
-        return cls.of_sets(Stock.whole(pieces, standoff), sets, pieces.outlines[0])
-
-    @classmethod
     def of_sets(cls, stock: Stock, sets: Sequence[Indices], outline: Array) -> "Seating":
         """Of any pieces, where a whole one has this outline. Rows are found by walking."""
         size, centres = np.ptp(outline, axis=0), stock.pieces.center[stock.fraction > WHOLE]

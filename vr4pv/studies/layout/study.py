@@ -225,7 +225,7 @@ class _Study:
         return best
 
     def _stage(self, fraction: float) -> Callable[[float], None]:
-        """Hears the progress of a stage that is this fraction of the work that is left."""
+        """The progress callback of a stage that is this fraction of the work that is left."""
         start, size = self._done, fraction * (1 - self._done)
         self._done += size
         return lambda done: self._progress(start + size * done)

@@ -42,8 +42,8 @@ def build_surrogate(
     circuit = Circuit([kind.diode], np.zeros(cells, int))
     alone = samples.hours @ circuit.solve(samples.effective, samples.temp_cell).cell_ideal
     work = circuit.solve(few.effective, few.temp_cell)
-    warmth = work.cell_ideal.sum(axis=1) / np.maximum(work.cell_ideal_25c.sum(axis=1), 1e-30)
-    hours = few.hours * warmth
+    derating = work.cell_ideal.sum(axis=1) / np.maximum(work.cell_ideal_25c.sum(axis=1), 1e-30)
+    hours = few.hours * derating
     alone, seen = (x.reshape(-1, size).sum(axis=1) for x in (alone, hours @ work.cell_ideal_25c))
     unit = max(float(np.quantile(alone, 0.75)), 1e-3 * float(alone.max()), 1e-30)
 

@@ -28,7 +28,7 @@ class Limits(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What each blemish is worth giving up to be rid of, in units of one seat's energy."""
+    """Penalties for what makes a layout harder to build, in units of one seat's energy."""
 
     sides: Indices
     """`[seat, 4]`, as in `Seating`."""
@@ -107,7 +107,7 @@ def link(price: Prices, seat: int, other: int) -> float:
 
 
 @helper
-def blemishes(price: Prices, tour: Indices, first: int, last: int) -> float:
+def link_penalty(price: Prices, tour: Indices, first: int, last: int) -> float:
     """The price of the links and turns from one place of a tour to another."""
     total, before = 0.0, np.int64(NONE)
     for place in range(first, last):
@@ -121,7 +121,7 @@ def blemishes(price: Prices, tour: Indices, first: int, last: int) -> float:
 
 
 @helper
-def exposure(price: Prices, seat: int, place_of: Indices) -> float:
+def edge_penalty(price: Prices, seat: int, place_of: Indices) -> float:
     """What filling a seat adds, in edges and by itself. Empty seats have a `place_of` of `NONE`."""
     edges = 4
     for side in range(4):

@@ -1,1 +1,1 @@
-"""Where the light falls on whole surfaces."""
+"""Irradiation maps of whole surfaces, and the ranking of roofs and walls."""

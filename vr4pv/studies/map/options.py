@@ -8,7 +8,7 @@ from vr4pv.scene.section import NonNegative
 from vr4pv.studies.arguments import Names, StudyOptions
 from vr4pv.studies.map.samples import Sides
 
-_Share = Annotated[float, Field(gt=0, le=1)]
+_Fraction = Annotated[float, Field(gt=0, le=1)]
 
 
 class MapOptions(StudyOptions):
@@ -26,11 +26,11 @@ class MapOptions(StudyOptions):
     """Whether sides count that are lit only through glass or by reflection. It is `sides="all"`."""
     sides: Sides | None = None
     """By default the outer; with lamps all, or the inner if a lamp is indoors."""
-    efficiency: _Share = 0.2
+    efficiency: _Fraction = 0.2
     """Of a module, at 1000 W/m²."""
-    coverage: _Share = 0.7
+    coverage: _Fraction = 0.7
     """The fraction of the usable area that modules cover."""
-    performance_ratio: _Share = 0.8
+    performance_ratio: _Fraction = 0.8
     """Of the irradiation on the modules, from which the shade is already taken."""
     min_face: NonNegative = 5.0
     """A face with less area [m²] above the threshold is of no use."""

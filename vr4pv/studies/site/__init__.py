@@ -1,1 +1,1 @@
-"""What a plane gets at a place."""
+"""The site survey: plane-of-array irradiation behind a horizon, and the best orientation."""

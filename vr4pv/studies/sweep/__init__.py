@@ -1,1 +1,1 @@
-"""What if a key had other values?"""
+"""Parameter sweeps, and comparisons of whole scenes."""

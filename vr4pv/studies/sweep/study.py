@@ -68,10 +68,10 @@ def run_cases(
     cases = list(product(range(len(names)), *(range(len(each.values)) for each in variations)))
     stages = [-1, *map(_stage, variations)]
     slowest_first = sorted(range(len(stages)), key=stages.__getitem__)
-    files, book = SceneFiles(), {} if journal is None else journal
+    files, stored = SceneFiles(), {} if journal is None else journal
     results: dict[str, Row] = {}
     rows: dict[tuple[int, ...], Row] = {}
-    marks: dict[tuple[int, ...], tuple[str, tuple[str, ...]]] = {}
+    digests: dict[tuple[int, ...], tuple[str, tuple[str, ...]]] = {}
     waiting: dict[str, Scene] = {}
     for case in sorted(cases, key=lambda case: [case[key] for key in slowest_first]):
         try:
@@ -79,21 +79,21 @@ def run_cases(
         except InputError as error:
             rows[case] = _failure(str(error))
             continue
-        mark = fingerprint(scene, files)
-        marks[case] = mark, notes
-        if book and (row := book.get(mark) or book.get(first_fingerprint(scene, files))):
-            results[mark] = _resumed(row)
+        digest = fingerprint(scene, files)
+        digests[case] = digest, notes
+        if stored and (row := stored.get(digest) or stored.get(first_fingerprint(scene, files))):
+            results[digest] = _resumed(row)
         else:
-            waiting.setdefault(mark, scene)
-    reused, order = sum(mark in results for mark, _ in marks.values()), list(waiting)
+            waiting.setdefault(digest, scene)
+    reused, order = sum(digest in results for digest, _ in digests.values()), list(waiting)
     jobs = [Job(scene, _run_case, _failure) for scene in waiting.values()]
     with StageCache() as stage_cache:
         for number, row in work_through(jobs, workers, stage_cache, progress):
             results[order[number]] = row
             if not row["error"] and files.unchanged(jobs[number].scene):
-                book[order[number]] = row | {"version": version("vr4pv")}
-    for case, (mark, notes) in marks.items():
-        rows[case] = results[mark] | {"warnings": [*notes, *results[mark]["warnings"]]}
+                stored[order[number]] = row | {"version": version("vr4pv")}
+    for case, (digest, notes) in digests.items():
+        rows[case] = results[digest] | {"warnings": [*notes, *results[digest]["warnings"]]}
     warnings = dict.fromkeys(text for case in cases for text in rows[case]["warnings"])
     table = _table(keys, [case[-len(keys) :] for case in cases], [rows[case] for case in cases])
     return Sweep(tuple(keys), table, reused, tuple(warnings))

@@ -17,7 +17,6 @@ from vr4pv.errors import InputError, Notice
 from vr4pv.output.atomic import replacing_files
 from vr4pv.output.export.files import Exported, ExportOptions, export_scene
 from vr4pv.output.tables import write_all
-from vr4pv.scene.reading import load_scene
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.section import File, Name, Section
 from vr4pv.scene.writing import Document
@@ -31,6 +30,7 @@ from vr4pv.studies.cluster.run import run_in_pieces
 from vr4pv.studies.layout.options import LayoutOptions
 from vr4pv.studies.layout.study import Layout, optimize_layout
 from vr4pv.studies.map.study import MapOptions, SurfaceMap, map_irradiation
+from vr4pv.studies.scene_files import load_variants
 from vr4pv.studies.site.planes import Shading
 from vr4pv.studies.site.study import SiteSurvey, survey_site
 from vr4pv.studies.sweep.study import Sweep, run_cases
@@ -135,17 +135,10 @@ def _map(scenery: Scenery, options: ClusterMapOptions, progress: Progress) -> Su
 
 
 def _write_map(found: SurfaceMap, scene: Scene, folder: Path) -> None:
-    from vr4pv.output.map_files import paintings, write_map_model
-    from vr4pv.output.map_page import map_page
+    from vr4pv.output.map_files import FILES, write_map
 
-    rankings = {"map_buildings.csv": found.buildings, "map_faces.csv": found.faces}
-    with replacing_files(folder, ["map.png", *rankings], scene) as draft:
-        write_all(draft, rankings if len(found.buildings) else {})
-        write_all(draft, {"map.csv": found.samples, "map_parts.csv": found.parts})
-        write_all(
-            draft, {"map.json": found.summary, "map.html": map_page(scene.title, found, None)}
-        )
-        write_map_model(found._skin, paintings(found)[0], draft / "map.glb")
+    with replacing_files(folder, FILES, scene) as draft:
+        write_map(found, scene.title, draft)
 
 
 def _layout(scenery: Scenery, options: LayoutOptions, progress: Progress) -> Layout:
@@ -163,8 +156,7 @@ def _write_layout(found: Layout, scene: Scene, folder: Path) -> None:
 
 def _sweep(scenery: Scenery, options: SweepOptions, progress: Progress) -> Sweep:
     vary = [(each.key, each.values) for each in options.vary]
-    stems = [scenery.scene.title, *(path.stem for path in options.variant)]
-    named = {str(p) if stems.count(p.stem) > 1 else p.stem: load_scene(p) for p in options.variant}
+    named = load_variants(scenery.scene, options.variant)
     with connect(options.scheduler) as workers:
         return run_cases(scenery.scene, vary, progress, workers, None, named)
 
