@@ -24,7 +24,7 @@ def site(tmp_path, monkeypatch, capsys):
 WEEK = "week.csv --latitude 36.1 --longitude -79.95 --timezone -05:00 --stamps middle"
 
 
-def test_json_is_all_that_is_printed_and_a_level_plane_gets_the_ghi(site, tmp_path):
+def test_json_is_all_that_is_printed_and_a_horizontal_plane_gets_the_ghi(site, tmp_path):
     status, out, _ = site(f"{WEEK} --tilt 0 --sky liu-jordan --json")
     summary = json.loads(out)
     expected = greensboro().ghi["2021-06-01":"2021-06-07"].sum() / 1000.0

@@ -5,6 +5,7 @@ import sys
 
 import pandas as pd
 import pytest
+from PIL import Image
 
 import vr4pv
 from tests.cli.test_inspect import command
@@ -48,7 +49,30 @@ def test_results_never_replace_a_file_that_the_scene_reads(scene, tmp_path, caps
     assert f"{poses}: the scene reads this file" in err
 
 
-def test_nor_do_results_that_are_written_from_python(scene, tmp_path):
+def test_a_map_never_replaces_a_models_texture(scene, tmp_path, capsys):
+    Image.new("RGB", (2, 2)).save(texture := tmp_path / "map.png")
+    (tmp_path / "site.mtl").write_text("newmtl land\nmap_Kd map.png\n")
+    corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n"
+    (tmp_path / "site.obj").write_text(f"mtllib site.mtl\nusemtl land\n{corners}")
+    path, before = tmp_path / scene(), texture.read_bytes()
+    path.write_text(path.read_text() + 'objects = [{ name = "land", model = "site.obj" }]')
+    status, _, err = command(capsys, "map", path, "--out", ".")
+    assert (status, texture.read_bytes()) == (2, before)
+    assert "map.png: the scene reads this file" in err
+
+
+@pytest.mark.parametrize(("flags", "status"), [(["--rewire"], 2), (["--count", "2"], 0)])
+def test_a_layout_over_its_own_scene_spares_the_poses_that_it_still_reads(
+    scene, tmp_path, capsys, flags, status
+):
+    path = tmp_path / scene("scene-cells.csv")
+    text = path.read_text().replace('name = "c",', 'name = "c", on = "top",')
+    path.write_text(text + 'objects = [{ name = "top", box = [0.5, 0.5, 0.1] }]')
+    assert command(capsys, "layout", path, "--on", "top", *flags, "--out", path)[0] == status
+    assert ((tmp_path / "scene-cells.csv").read_text() == POSES) == bool(status)
+
+
+def test_results_that_are_written_from_python_spare_the_scenes_files(scene, tmp_path):
     result = vr4pv.simulate(vr4pv.load_scene(scene("cells.csv")))
     with pytest.raises(vr4pv.InputError, match="the scene reads this file"):
         vr4pv.write_results(result, tmp_path)

@@ -8,7 +8,6 @@ from typer import Option
 
 from vr4pv.cli.run import SceneFile, option
 from vr4pv.errors import InputError
-from vr4pv.output.flags import in_flags
 
 
 def layout(
@@ -78,7 +77,7 @@ def layout(
     options = {name: value for name, value in locals().items() if name not in ("scene", "out")}
 
     from vr4pv.cli.terminal import print_rows, print_warnings, progress_bar
-    from vr4pv.output.atomic import replacing_files
+    from vr4pv.output.atomic import replacing_files, spare
     from vr4pv.output.layout_page import layout_page
     from vr4pv.output.tables import write_all
     from vr4pv.scene.reading import load_scene
@@ -90,14 +89,15 @@ def layout(
         raise InputError(f"'{out}' cannot be a scene file", mend, "--out")
     loaded = load_scene(scene)
     table, report = f"{out.stem}-cells.csv", f"{out.stem}.html"
+    # A scene that is replaced may lose its table of poses, unless the new one still reads it.
     spared = None if out.exists() and out.samefile(scene) else loaded
     with progress_bar("Laying out") as progress, replacing_files(out.parent, (), spared) as draft:
         result = optimize_layout(loaded, progress=progress, **options)
-        result.summary["warnings"] = [in_flags(text) for text in result.summary["warnings"]]
+        spare([result.scene], [out.parent / table, out.parent / report])
         text, page = Document.of(result.scene).text(out), layout_page(out.stem, result)
         write_all(draft, {out.name: text, table: result.cells, report: page})
     print_warnings(result.summary["warnings"])
-    print_rows(_rows(result.summary))
+    print_rows(_rows(result._details))
     print(f"The scene is {out}. Beside it are the poses and wiring, {table}, and {report}")
 
 

@@ -11,6 +11,7 @@ import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,7 +35,7 @@ def replacing(path: Path, scene: "Scene | None" = None) -> Iterator[Path]:
     """A temporary path, whose file replaces `path` if the block ends well."""
     path = path.resolve()
     with replacing_files(path.parent, scene=scene) as draft:
-        _spare(_inputs(scene), [path])
+        spare([scene], [path])
         yield draft / path.name
 
 
@@ -48,9 +49,8 @@ def replacing_files(
     `scene` or the `others` read is replaced or removed: to name the new files too refuses that
     before the work.
     """
-    inputs = [file for each in (scene, *others) for file in _inputs(each)]
-    outdated = set(outdated)
-    _spare(inputs, [folder / name for name in sorted(outdated)])
+    scenes, outdated = (scene, *others), set(outdated)
+    spare(scenes, [folder / name for name in sorted(outdated)])
     created = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
     # Not tempfile's: on Windows its files would keep an ACL that lets only their owner in.
     draft = folder / f"{_DRAFT}{_computer()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
@@ -59,7 +59,7 @@ def replacing_files(
         _clear_abandoned(folder)
         yield draft
         files = {file: folder / file.name for file in sorted(draft.iterdir())}
-        _spare(inputs, files.values())
+        spare(scenes, files.values())
         for file, earlier in files.items():
             if earlier.exists():
                 # Fail before any file moves if one is locked, as by a spreadsheet on Windows.
@@ -83,18 +83,14 @@ def replacing_files(
                 each.rmdir()
 
 
-def _inputs(scene: "Scene | None") -> list[Path]:
-    files: list[Path] = []
-    if scene is not None:
-        from vr4pv.studies.scene_files import with_paths
+def spare(scenes: Iterable["Scene | None"], outputs: Iterable[Path]) -> None:
+    """Raise if one of these files is read by one of the scenes."""
+    if not (existing := list(filter(os.path.exists, outputs))):
+        return
+    for scene in filter(None, scenes):
+        from vr4pv.studies.scene_files import files_at_risk
 
-        with_paths(scene, files.append)
-    return files
-
-
-def _spare(inputs: list[Path], outputs: Iterable[Path]) -> None:
-    for output in outputs:
-        for file in inputs:
+        for output, file in product(existing, files_at_risk(scene, existing)):
             with suppress(OSError):
                 if output.samefile(file):
                     cause = "the scene reads this file, and the results would replace it"

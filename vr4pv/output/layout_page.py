@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from vr4pv.arrays import Array
-from vr4pv.geometry.frames import move, pose
 from vr4pv.output.page import card, doubts_and_notes, page, table, tiles
 from vr4pv.output.quantities import quantity, significant
 from vr4pv.output.viewer.card import viewer_card
@@ -14,7 +12,6 @@ from vr4pv.output.viewer.figures import plain_figure
 from vr4pv.output.viewer.measure import Measure
 from vr4pv.output.viewer.scene import PatchRun, ViewerScene
 from vr4pv.output.wiring_plan import STRING_COLORS, WiringPlan, wired
-from vr4pv.scene.schema import Scene
 from vr4pv.studies.layout.study import Layout, Plan
 
 _KEY = (
@@ -30,7 +27,7 @@ _LENGTHS = {
 
 
 def layout_page(title: str, layout: Layout) -> str:
-    summary, (doubts, notes) = layout.summary, doubts_and_notes(layout.summary)
+    summary, (doubts, notes) = layout._details, doubts_and_notes(layout.summary)
     plans = [(plan, plan.seats.corners()) for plan in layout._plans]
     view = WiringPlan(
         np.concatenate([seats for _, seats in plans]), plans[0][0].view, "forward, +y"
@@ -69,8 +66,8 @@ def layout_page(title: str, layout: Layout) -> str:
 
 def gain(summary: dict[str, Any]) -> str:
     """Such as "+5.2%"."""
-    share = summary["gain"]
-    return "–" if share is None else f"{share:+.{2 if abs(share) < 0.01 else 1}%}"
+    fraction = summary["gain"]
+    return "–" if fraction is None else f"{fraction:+.{2 if abs(fraction) < 0.01 else 1}%}"
 
 
 def area(summary: dict[str, Any]) -> str:
@@ -87,32 +84,21 @@ def wiring(summary: dict[str, Any]) -> str:
 
 
 def _model(layout: Layout) -> ViewerScene:
-    plan, name = layout._plans[0], layout.summary["on"]
-    attitude = _attitude(layout.scene, name)
-    world_from_object = np.eye(4) if attitude is None else attitude
+    plan, name = layout._plans[0], layout._details["on"]
+    world_from_object = np.eye(3) if layout._attitude is None else layout._attitude
     figure = plain_figure(name, plan.mesh, carries=True)
-    figure = replace(figure, vertices=move(world_from_object, figure.vertices))
+    figure = replace(figure, vertices=figure.vertices @ world_from_object.T)
     triangles, seat = plan.seats.triangles()
     worth = 100.0 * plan.worth / max(plan.worth.max(), 1e-30)
     return ViewerScene(
-        move(world_from_object, triangles),
+        triangles @ world_from_object.T,
         seat,
         [PatchRun("place", len(plan.seats))],
         [_by_string(plan), Measure.of("Yield alone", "% of the best", worth, decimals=1)],
         [figure],
         float(figure.vertices[:, 2].min()),
-        north=attitude is not None,
+        north=layout._attitude is not None,
     )
-
-
-def _attitude(scene: Scene, name: str | None) -> Array | None:
-    """How an object is turned in the world; None if it moves."""
-    if name is None:
-        return np.eye(4)
-    thing = next(each for each in scene.objects if each.name == name)
-    if thing.motion or (parent := _attitude(scene, thing.parent)) is None:
-        return None
-    return parent @ pose(heading=thing.heading, pitch=thing.pitch, roll=thing.roll)
 
 
 def _by_string(plan: Plan) -> Measure:

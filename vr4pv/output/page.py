@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from vr4pv.errors import Notice
+from vr4pv.output.flags import in_flags
 
 SUN, SKY, GROUND, SHADE, INK, LOSS = (
     "#f2a516", "#4a90d9", "#7a9e5b", "#9aa7b4", "#17212b", "#d4573b",
@@ -91,7 +92,7 @@ def tiles(figures: Iterable[tuple[str, str, str, str]]) -> str:
 
 def notices(warnings: Sequence[str], kind: str = "notices") -> str:
     """Warnings, where they will be seen; nothing if there are none."""
-    texts = (re.sub("`([^`]+)`", r"<code>\1</code>", escape(warning)) for warning in warnings)
+    texts = (re.sub("`([^`]+)`", r"<code>\1</code>", escape(in_flags(text))) for text in warnings)
     items = "".join(f"<li>{text}</li>" for text in texts)
     return f'<ul class="{kind}">{items}</ul>' if items else ""
 

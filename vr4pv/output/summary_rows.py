@@ -28,12 +28,8 @@ def summary_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     outside = f" (GHI {ghi})" * (summary["ghi_kwh_m2"] > 0 or lux is None)
     yield "Irradiation", f"{light} kWh/m²{outside}"
     if lux is not None:
-        start, end = (datetime.fromisoformat(summary[key]) for key in ("start", "end"))
         yield "Mean illuminance", f"{significant(lux)} lx"
-        yield (
-            "Mean power",
-            quantity(summary["energy_wh"] * 3600 / (end - start).total_seconds(), "W"),
-        )
+        yield "Mean power", quantity(summary["energy_wh"] / _hours(summary), "W")
     yield "Energy", quantity(summary["energy_wh"], "Wh")
     if "energy_ac_wh" in summary:
         yield "AC energy", quantity(summary["energy_ac_wh"], "Wh")
@@ -83,6 +79,8 @@ def _grid_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     def money(value: float) -> str:
         return f"{value:,.{0 if abs(value) >= 100 else 2}f} {summary['currency'] or ''}".strip()
 
+    # The other rows are sums over the whole period.
+    yearly = " a year" * (_hours(summary) > 366 * 24)
     if (covered := summary["self_sufficiency"]) is not None:
         yield "Load", f"{quantity(summary['load_wh'], 'Wh')}, {covered:.0%} of it solar"
     flows = {"imported": "import_wh", "exported": "export_wh", "over the limit": "spilled_wh"}
@@ -91,13 +89,18 @@ def _grid_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if covered is not None and summary["self_consumption"] is not None:
         yield "Self-consumption", f"{summary['self_consumption']:.0%}"
     if summary["savings"] is not None:
-        yield "Savings", money(summary["savings"])
+        yield "Savings", money(summary["savings"]) + yearly
     if summary.get("npv") is not None:
         years = summary["payback_years"]
         yield "Payback", "not within its life" if years is None else f"{years:.1f} years"
         yield "Net present value", money(summary["npv"])
     if "co2_avoided_kg" in summary:
-        yield "CO₂ avoided", f"{significant(summary['co2_avoided_kg'])} kg"
+        yield "CO₂ avoided", f"{significant(summary['co2_avoided_kg'])} kg{yearly}"
+
+
+def _hours(summary: dict[str, Any]) -> float:
+    start, end = (datetime.fromisoformat(summary[key]) for key in ("start", "end"))
+    return (end - start).total_seconds() / 3600
 
 
 def _largest_losses(balance: dict[str, float]) -> str:

@@ -93,6 +93,15 @@ class SceneFiles:
         return _digest(path)
 
 
+def files_at_risk(scene: Scene, outputs: Sequence[Path]) -> list[Path]:
+    """Those that it names; and, as reading a model is slow, only the textures beside a picture."""
+    files: list[Path] = []
+    with_paths(scene, files.append)
+    folders = {output.parent.resolve() for output in outputs if output.suffix == ".png"}
+    beside = (model for model in models_of(scene) if model.parent.resolve() in folders)
+    return files + [file for model in beside for file in _companions(model)]
+
+
 def models_of(scene: Scene) -> list[Path]:
     """Its CAD files."""
     sources = (source for thing in scene.objects for source in (thing.model, thing.shadow_model))

@@ -13,6 +13,7 @@ import vr4pv
 from tests.output.report import runs
 from vr4pv.errors import Notice
 from vr4pv.output.report.scenery import scenery_of
+from vr4pv.output.summary_rows import summary_rows
 from vr4pv.simulation.result import warning_entries
 
 QUICK = {"reflections": False, "diffuse_shading": False}
@@ -108,6 +109,31 @@ def test_cells_in_parallel_share_their_number_in_the_string_plan():
     )
     page = runs.page_of(vr4pv.simulate(scene))
     assert re.findall(r"<title>s, place (\d)", page) == list("1223")
+
+
+def test_what_rides_on_a_mover_is_planned_in_its_own_frame():
+    table = {
+        "name": "table",
+        "box": [1, 1, 0.1],
+        "motion": {"hinge": {"axis": [0, 0, 1], "rpm": 0.01}},
+    }
+    poses = [{"position": [0, 1, 1], "tilt": 90, "azimuth": 0}]
+    result = runs.sensors(
+        "2021-06-21T11:00",
+        "2021-06-21T12:00",
+        physics=QUICK,
+        objects=[table, {"name": "sign", "box": [0.3, 0.1, 0.3], "parent": "table"}],
+        cells=[{"name": "c", "on": "sign", "type": "perc", "poses": poses}],
+        strings=[{"name": "s", "cells": ["c"]}],
+    )
+    assert "<h3>sign, facing forward</h3>" in runs.page_of(result)
+
+
+def test_the_terminal_says_that_savings_over_several_years_are_yearly():
+    summary = house().summary
+    assert "year" not in dict(summary_rows(summary))["Savings"]
+    longer = summary | {"end": "2024-05-01T00:00:00+02:00"}
+    assert dict(summary_rows(longer))["Savings"].endswith(" a year")
 
 
 def test_doubts_stand_on_top_and_notes_on_the_modelling_at_the_end():

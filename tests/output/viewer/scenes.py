@@ -16,7 +16,7 @@ RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
 
 def squares(shift=0.0):
-    """Level squares of a metre, 0.5 m up and 1.5 m apart from west to east: red, green, blue.
+    """Flat squares of a metre, 0.5 m up and 1.5 m apart from west to east: red, green, blue.
 
     The sun goes from 45° high in the east to the same in the west. A board 2 m over the middle
     square shades the western one at first, and the eastern one at last.

@@ -25,6 +25,6 @@ def dome(folder, **tables):
 
 
 def table(folder, *others, size=(1.03, 0.52), **tables):
-    """A level top that holds 8 by 4 cells of 125 mm, for three days in June."""
+    """A horizontal top that holds 8 by 4 cells of 125 mm, for three days in June."""
     top = {"name": "top", "box": [*size, 0.1]}
     return written(folder, objects=[top, *others], **{"period": JUNE, **tables})

@@ -40,7 +40,7 @@ def test_cut_cells_in_parallel_give_what_their_area_of_whole_ones_does(tmp_path,
     document, options = deck(tmp_path), {"type": "back-contact", "bypass_every": 4}
     whole = laid(document, count=12, **options)
     layout = laid(document, area=(12 + sets) * CELL, cut=cut, **options)
-    assert layout.summary["cut_cells"] == {name: 6}
+    assert layout._details["cut_cells"] == {name: 6}
     assert layout.summary["area_m2"] == pytest.approx((12 + sets) * CELL)
     run = simulate(layout.scene).summary
     assert run["area_m2"] == pytest.approx((12 + sets) * CELL)
@@ -50,13 +50,13 @@ def test_cut_cells_in_parallel_give_what_their_area_of_whole_ones_does(tmp_path,
     assert list(places.size()) == list(places["cut"].max())
     assert places["diode"].nunique().max() == 1
     assert f"6 {name}" in layout_page("deck", layout)
-    assert laid(Document.of(layout.scene), count=12 + sets).summary["cut_cells"] == {name: 6}
+    assert laid(Document.of(layout.scene), count=12 + sets)._details["cut_cells"] == {name: 6}
 
 
 def test_the_car_gains_three_percent_in_area_and_in_energy():
     document = Document.read(shipped("scenes") / "car.toml").set(("period",), scenes.JUNE)
     whole, cut = (
-        laid(document, "car", area=most_area(document, "car", cut=n), cut=n, strings=3).summary
+        laid(document, "car", area=most_area(document, "car", cut=n), cut=n, strings=3)._details
         for n in (1, 2)
     )
     assert cut["area_m2"] > 1.03 * whole["area_m2"]

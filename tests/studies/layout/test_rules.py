@@ -46,16 +46,16 @@ def test_on_its_own_output_it_keeps_its_rules_unless_others_are_given(tmp_path):
     save_scene(first.scene, tmp_path / "first.toml")
     document = Document.of(load_scene(tmp_path / "first.toml"))
     second = laid(document, "dome", count=2)
-    assert "a gap of 20 mm, a margin of 30 mm, facing up within 20°" in second.summary["rules"]
-    assert second.summary["rules"] == first.summary["rules"]
+    assert "a gap of 20 mm, a margin of 30 mm, facing up within 20°" in second._details["rules"]
+    assert second._details["rules"] == first._details["rules"]
     assert second.cells.equals(first.cells)
-    assert "5 mm, a margin of 30" in laid(document, "dome", count=2, gap=0.005).summary["rules"]
+    assert "5 mm, a margin of 30" in laid(document, "dome", count=2, gap=0.005)._details["rules"]
 
 
 def test_each_diodes_cells_go_out_and_come_back(tmp_path):
     """The plain grid's rows of 8 leave 7 pitches from end to end, and two rows of 4 leave one."""
     layout = laid(scenes.table(tmp_path), type="back-contact", count=32, bypass_every=8)
-    summary, leads = layout.summary, layout.cells["diode_lead_mm"].dropna()
+    summary, leads = layout._details, layout.cells["diode_lead_mm"].dropna()
     ends = layout.cells.groupby("diode")[["x", "y"]]
     assert list(leads) == list(
         (1000 * np.hypot(*(ends.first() - ends.last()).T.to_numpy())).round()
@@ -78,7 +78,7 @@ def test_new_strings_take_over_the_inverter_and_keep_to_its_window(tmp_path, tab
     layout = laid(document, **({"rewire": True} if rewire else {"count": 16}))
     (inverter,) = layout.scene.inverters
     assert inverter.mppt == [string.name for string in layout.scene.strings]
-    assert all(2 < row["hot_v"] < row["cold_v"] < 6 for row in layout.summary["by_string"])
+    assert all(2 < row["hot_v"] < row["cold_v"] < 6 for row in layout._details["by_string"])
     assert simulate(layout.scene).summary["energy_ac_wh"] > 0.85 * layout.summary["energy_ideal_wh"]
 
 

@@ -26,7 +26,7 @@ def wiring(name="back-contact", strings=1, every=None):
 
 
 def field(stringing, rows, columns, seed, moments=150):
-    """A level lattice with a slope in its light, over which a band of shade wanders."""
+    """A horizontal lattice with a slope in its light, over which a band of shade wanders."""
     rng, kind = np.random.default_rng(seed), stringing.kind
     row, column = np.divmod(np.arange(rows * columns), columns)
     xy = np.column_stack([column, row]) * (np.ptp(kind.outline, axis=0) + 0.002)

@@ -2,11 +2,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import trimesh
 from scipy.spatial.distance import pdist
 
 from tests.studies.layout import scenes
 from vr4pv import optimize_layout, simulate
 from vr4pv.errors import InputError
+from vr4pv.output.layout_page import _model
 from vr4pv.resources import shipped
 from vr4pv.scene.writing import Document
 
@@ -179,16 +181,30 @@ def test_the_fewest_cells_carry_the_load_and_one_less_does_not(tmp_path):
         laid(document.set(("load", "power"), 500), type="back-contact", carry_load=True)
 
 
+def test_no_load_is_sized_for_where_the_grid_would_meet_it(tmp_path):
+    with pytest.raises(InputError, match="the grid meets"):
+        laid(scenes.table(tmp_path, load={"power": 5.0}, grid={"co2": 0.4}), carry_load=True)
+
+
+def test_the_page_turns_a_model_to_its_true_north(tmp_path, monkeypatch):
+    monkeypatch.setattr("vr4pv.simulation.objects.shapes.north_turn", lambda *_: 90.0)
+    trimesh.creation.box([1.0, 0.3, 0.1]).export(tmp_path / "top.stl")
+    top = {"name": "top", "model": "top.stl", "units": "m", "up": "z"}
+    shown = _model(laid(scenes.written(tmp_path, objects=[top], period=scenes.JUNE), count=1))
+    assert shown.north
+    assert np.ptp(shown.figures[0].vertices, axis=0) == pytest.approx([0.3, 1.0, 0.1])
+
+
 def test_a_seed_gives_the_same_scene_and_progress_rises_to_one(tmp_path):
-    document, shares = scenes.table(tmp_path, WALL), []
+    document, fractions = scenes.table(tmp_path, WALL), []
     options = {"on": "top", "type": "back-contact", "count": 14, "bypass_every": 5, "seed": 7}
     texts = {
         Document.of(optimize_layout(document.scene, progress=told, **options).scene).text()
-        for told in (shares.append, None)
+        for told in (fractions.append, None)
     }
     assert len(texts) == 1
-    assert all(later > earlier - 1e-9 for earlier, later in pairwise(shares))
-    assert shares[-1] == pytest.approx(1)
+    assert all(later > earlier - 1e-9 for earlier, later in pairwise(fractions))
+    assert fractions[-1] == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from vr4pv.output import page
 from vr4pv.output.quantities import compass
 from vr4pv.output.report.scenery import ReportScene
 from vr4pv.output.wiring_plan import WiringPlan, wired
+from vr4pv.scene.schema import Scene
 from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.power.stringing import Stringing
 from vr4pv.simulation.result import Result
@@ -46,19 +47,25 @@ def string_plan_card(result: Result, scenery: ReportScene) -> str:
     normal, carrier = scenery.cells.normal[first], assembly.carrier[first]
     drawings = []
     for on in np.unique(carrier):
-        moves = on != NO_OBJECT and inputs.scene.objects[on].motion
+        moves = on != NO_OBJECT and _moves(inputs.scene, inputs.scene.objects[on].name)
         # What moves is drawn in its own frame.
         turn = inputs.world_from_object[on][:3, :3] if moves else np.eye(3)
         name = "Sensors" if on == NO_OBJECT else inputs.scene.objects[on].name
         for face, front in _faces(normal @ turn, carrier == on):
             corners = (outlines[face] - scenery.center) @ turn
             plan = WiringPlan(corners, -front, "forward" if moves else "north")
-            title = f"{name}, {_side(front, bool(moves))}"
+            title = f"{name}, {_side(front, moves)}"
             drawings.append(f"<h3>{escape(title)}</h3>{plan.svg(corners, rows[face])}")
     note = "Each string has a colour, and runs from − to + in the order of its numbers."
     note += " Cells with the same number are in parallel." * bool(followers)
     note += f" The first {_MOST_FACES} faces are drawn." * (len(drawings) > _MOST_FACES)
     return page.card("String plan", "".join(drawings[:_MOST_FACES]), note, wide=True)
+
+
+def _moves(scene: Scene, name: str | None) -> bool:
+    """Whether an object has a motion, or rides on one that has."""
+    thing = next((each for each in scene.objects if each.name == name), None)
+    return thing is not None and (thing.motion is not None or _moves(scene, thing.parent))
 
 
 def _outlines(cells: Cells, first: Indices, sizes: Indices) -> Array:

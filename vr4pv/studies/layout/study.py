@@ -31,7 +31,12 @@ from vr4pv.studies.layout.tables import strings_table, wire, wiring_table
 
 _NOISE = 1e-4  # A smaller gain is not worth leaving the plain grid for.
 _LESS_WIRE = 0.8  # With no gain, it is worth leaving for this fraction of its wire.
-_QUICK = 0.25
+_QUICK = 0.25  # Of the search's usual work, for each count that is tried against a load.
+_SUMMARY = (
+    "count", "room", "area_m2", "diodes", "jumpers", "jumpers_m", "diode_leads_m", "energy_wh",
+    "energy_ideal_wh", "baseline", "baseline_wh", "gain", "warnings", "notices",
+)  # fmt: skip
+"""The public keys of a layout's details."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +77,10 @@ class Layout:
     """A row for each cell or module, in series order: its pose and its wiring."""
     _plans: tuple[Plan, Plan] = field(repr=False)
     """For drawing: the layout, and what it is compared with."""
+    _attitude: Array | None = field(repr=False)
+    """`[3, 3]`: from the object's axes to the world's; None if it moves."""
+    _details: dict[str, Any] = field(repr=False)
+    """The summary, with all else that the terminal and the page tell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +141,9 @@ class _Study:
         elif self._scene.load is None:
             mend = "Add a [load] table, and a [battery] for the nights"
             raise InputError("the scene has no load to carry", mend, "`carry_load=`")
+        elif self._scene.grid:
+            cause = "the grid meets whatever the cells do not, so any number of them would do"
+            raise InputError(cause, "Take [grid] out, or give `count=`", "`carry_load=`")
         surface = Surface(self._sampler, draft.fill, draft.cuts, self._rng)
         surface.check(count or draft.stringing.strings, draft.stringing, area and draft.seat_area)
         if count:
@@ -246,7 +258,7 @@ class _Study:
         stock = chosen.arrangement.seating.stock[chosen.arrangement.held]
         cuts = table["cut"][stock.fraction < 1 - 1e-6].value_counts().sort_index()
         strings = strings_table(table, stringing, chosen.summary)
-        summary = {
+        details = facts | {
             "on": self._options.on,
             "type": stringing.kind.name,
             "noun": stringing.noun,
@@ -272,9 +284,12 @@ class _Study:
             "seed": self._options.seed,
         }
         for key, own in warning_entries(draft.notes).items():
-            summary[key] = [*own, *chosen.summary[key]]
-        mesh, view = self._sampler.simulation.shapes[draft.carrier].mesh, draft.fill.direction
+            details[key] = [*own, *chosen.summary[key]]
+        rig, carrier = self._sampler.simulation.rig, draft.carrier
+        attitude = None if rig.body_of[carrier] else rig.body_from_object[carrier, :3, :3]
+        mesh, view = self._sampler.simulation.shapes[carrier].mesh, draft.fill.direction
         layout, plain = (Plan.of(mesh, view, t.arrangement, t.table) for t in (chosen, baseline))
         scene = chosen.document.scene
         scene._source = self._scene._source  # so that it is saved with its comments
-        return Layout(scene, summary | facts, table, (layout, plain))
+        summary = {key: details[key] for key in _SUMMARY}
+        return Layout(scene, summary, table, (layout, plain), attitude, details)
