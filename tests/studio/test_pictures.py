@@ -203,6 +203,14 @@ def test_render_refuses_a_mistake_and_writes_nothing(render, tmp_path, arguments
     assert status == 2 and said in message and not list(tmp_path.glob("a.*"))
 
 
+def test_render_spares_a_file_that_the_scene_reads(render, tmp_path):
+    (tmp_path / "hills.png").write_text(hills := "0,5\n120,5\n240,5\n")
+    (tmp_path / "scene.toml").write_text(f'{TABLE}[horizon]\nfile = "hills.png"')
+    status, message = render("hills.png")
+    assert status == 2 and "the scene reads this file" in message
+    assert (tmp_path / "hills.png").read_text() == hills
+
+
 def test_render_says_so_when_opengl_is_too_old(tmp_path):
     (tmp_path / "scene.toml").write_text(TABLE)
     command = [sys.executable, "-m", "vr4pv", "render", "scene.toml"]

@@ -1,4 +1,4 @@
-"""Writing pictures and films."""
+"""The formats of pictures, and encoding films."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +7,6 @@ import numpy as np
 from PIL import Image
 
 from vr4pv.errors import InputError
-from vr4pv.output.atomic import replacing
 from vr4pv.simulation.run import Progress
 
 Frame = Callable[[int], Image.Image]
@@ -28,11 +27,6 @@ def is_film(path: Path) -> bool:
     return path.suffix.lower() in films
 
 
-def write_picture(path: Path, picture: Image.Image) -> None:
-    with replacing(path) as draft:
-        picture.save(draft, quality=92)
-
-
 def write_film(path: Path, frame: Frame, count: int, progress: Progress) -> None:
     """`frame(number)` gives each picture, and may be asked for one more than once."""
 
@@ -40,11 +34,10 @@ def write_film(path: Path, frame: Frame, count: int, progress: Progress) -> None
         progress(number / count)
         return frame(number)
 
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".gif":
-            _write_gif(draft, counted, count, _palette(frame, count))
-        else:
-            _write_video(draft, counted, count)
+    if path.suffix.lower() == ".gif":
+        _write_gif(path, counted, count, _palette(frame, count))
+    else:
+        _write_video(path, counted, count)
 
 
 def _palette(frame: Frame, count: int) -> Image.Image:

@@ -11,6 +11,7 @@ from imgui_bundle import imgui
 from PIL import Image
 
 from vr4pv.errors import InputError, suggest
+from vr4pv.output.atomic import replacing
 from vr4pv.output.quantities import quantity
 from vr4pv.raytrace.gl.context import renderer
 from vr4pv.raytrace.gl.probe import create_context
@@ -21,7 +22,7 @@ from vr4pv.simulation.stage_cache import StageCache
 from vr4pv.studio.camera import Projection
 from vr4pv.studio.day import Day, has_coarse_steps, work_out
 from vr4pv.studio.drawing.device import Canvas
-from vr4pv.studio.encoding import is_film, write_film, write_picture
+from vr4pv.studio.encoding import is_film, write_film
 from vr4pv.studio.overlays import strip, theme
 from vr4pv.studio.overlays.marks import MARGIN
 from vr4pv.studio.overlays.pen import Pen, text_width
@@ -89,11 +90,12 @@ def render(
             fine = has_coarse_steps(scenery) and color != "day"
             day = work_out(scenery, date, stage_cache, fine, lambda share: None)
         shoot = _shooter(view, scenery, day, seconds, framing, color)
-        if film:
-            times = np.linspace(*scenery.daylight(date), frames)
-            write_film(out, lambda frame: shoot(float(times[frame])), frames, progress)
-        else:
-            write_picture(out, shoot(seconds))
+        with replacing(out, scene) as draft:
+            if film:
+                times = np.linspace(*scenery.daylight(date), frames)
+                write_film(draft, lambda frame: shoot(float(times[frame])), frames, progress)
+            else:
+                shoot(seconds).save(draft, quality=92)
     return notes + (day.warnings if day else scenery.assembly.warnings)
 
 
