@@ -17,8 +17,7 @@ SIDE = 0.125
 
 def place(session, x, y, magnetic=False):
     hit, brush = hit_at(session, x, y), session.brush
-    outline = brush.kind(session.scenery).outline
-    seats = seating.one_at(session.scenery, hit, brush, outline, magnetic)
+    seats = seating.one_at(session.scenery, hit, brush, magnetic)
     assert seating.why_not(seats.misfit) is None
     return edited(session, cells.put, hit=hit, brush=brush, pieces=seats.cells)
 
@@ -108,7 +107,7 @@ def test_a_click_on_a_diode_takes_it_away_and_leaves_the_others(opened):
     assert string(session, "bypass") == ["row.0-2", "row.6-7"]
 
 
-def test_a_string_with_no_cell_left_goes_with_its_tracker(opened):
+def test_a_string_with_no_cell_left_goes_with_its_mppt(opened):
     session = opened(TABLE + ROW + "[mppt.a]\nefficiency = 0.9")
     edited(session, setting.delete_object, index=0)
     assert set(session.editor.document.tables) == {"site", "weather", "period", "objects"}

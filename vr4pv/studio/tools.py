@@ -114,10 +114,9 @@ def _seat(pointer: Pointer) -> Seats | None:
     if pointer.hit is None:
         return None
     brush, scenery = pointer.session.brush, pointer.scenery
-    size = brush.kind(scenery).outline
     if pointer.session.tool == "grid":
-        return seating.grid_at(scenery, pointer.hit, brush, size)
-    return seating.one_at(scenery, pointer.hit, brush, size, "alt" not in pointer.keys)
+        return seating.grid_at(scenery, pointer.hit, brush)
+    return seating.one_at(scenery, pointer.hit, brush, "alt" not in pointer.keys)
 
 
 def _show_seats(pointer: Pointer) -> str | None:

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from tests.studio.test_flexible import RADIUS, check_wrapped, wrapped_post
 from tests.web.headset.served import BARE, SCENE, east_and_north, on_top
 from tests.web.horizon.test_server import ask
 from vr4pv.cli.main import main
@@ -87,6 +88,16 @@ def test_a_second_cell_in_the_same_light_doubles_the_yield_and_undo_halves_it(se
     for command, keys, cells in [("place", PLACE, 2), ("undo", {}, 1), ("redo", {}, 2)]:
         assert served.send(**{"do": command} | keys)[0] == 201
         assert served.settled()["energyWh"] == approx(cells * one, rel=0.005)
+
+
+def test_a_flexible_module_is_carried_round_a_post(serve, scene):
+    scene.write_text(wrapped_post(scene.parent))
+    served = serve(scene)
+    start = {"point": [0, -RADIUS - 0.001, 0.6], "normal": [0, -1, 0]}
+    end = {"point": [RADIUS, 0, 1.2], "normal": [1, 0, 0]}
+    assert served.send("move", cell=5, start=start, at=end)[0] == 201
+    check_wrapped(served.live.editor.scenery, 90.0, 1.2)
+    assert served.settled()["view"]
 
 
 def test_the_warning_that_an_edit_causes_comes_first(serve, scene):

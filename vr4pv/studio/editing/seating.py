@@ -88,13 +88,13 @@ def why_not(misfit: Indices) -> str | None:
     return f"{'It' if len(misfit) == 1 else 'A cell'} {cause}"
 
 
-def one_at(scenery: Scenery, hit: Hit, brush: Brush, outline: Array, magnetic: bool) -> Seats:
+def one_at(scenery: Scenery, hit: Hit, brush: Brush, magnetic: bool) -> Seats:
     """A seat under the pointer; if `magnetic`, in line with a neighbour where there is one."""
     index, taken = index_of(scenery.shapes[hit.object].mesh), _taken(scenery, hit.object)
-    rules = Rules(outline, taken=taken, flexible=brush.kind(scenery).flexible)
+    rules = _rules(brush.kind(scenery), taken)
     if magnetic and len(taken):
         near = take(taken, np.linalg.norm(taken.center - hit.point, axis=1).argmin()[None])
-        pitch = (np.ptp(outline, axis=0) + np.ptp(near.outlines[near.shape[0]], axis=0)) / 2
+        pitch = (np.ptp(rules.outline, axis=0) + np.ptp(near.outlines[near.shape[0]], axis=0)) / 2
         pitch += brush.gap
         offset = np.concatenate([near.right, near.up]) @ (hit.point - near.center[0]) / pitch
         slot = np.round(offset)
@@ -118,11 +118,9 @@ def grid_keys(hit: Hit, brush: Brush) -> dict[str, Any]:
     return keys | ({"spin": brush.spin} if brush.spin else {})
 
 
-def grid_at(scenery: Scenery, hit: Hit, brush: Brush, outline: Array) -> Seats:
-    rules, keys = (
-        Rules(outline, brush.gap, taken=_taken(scenery, hit.object)),
-        grid_keys(hit, brush),
-    )
+def grid_at(scenery: Scenery, hit: Hit, brush: Brush) -> Seats:
+    rules = _rules(brush.kind(scenery), _taken(scenery, hit.object), gap=brush.gap)
+    keys = grid_keys(hit, brush)
     index, center = index_of(scenery.shapes[hit.object].mesh), keys["center"]
     return lay_grid(index, rules, center, keys["direction"], brush.rows, brush.columns, brush.spin)
 
@@ -175,8 +173,7 @@ def _shifted(
         pieces, misfit = before.moved(after_from_before), np.full(len(rows), FITS)
         if carrier != NO_OBJECT and (always_rest or _rests(scenery, carrier, before)):
             limit = scenery.scene.cells[group].max_standoff
-            kind = scenery.assembly.kinds[group]
-            rules = Rules(kind.outline, max_standoff=limit, taken=taken, flexible=kind.flexible)
+            rules = _rules(scenery.assembly.kinds[group], taken, max_standoff=limit)
             seats = _rested(scenery, carrier, rules, pieces)
             pieces, misfit = seats.cells, seats.misfit
             taken = Cells.joined([taken, take(pieces, misfit == FITS)])
@@ -184,11 +181,16 @@ def _shifted(
     return shifts
 
 
+def _rules(kind: CellKind, taken: Cells, **more: Any) -> Rules:
+    more |= {"flexible": kind.flexible, "min_bend_radius": kind.min_bend_radius}
+    return Rules(kind.outline, taken=taken, **more)
+
+
 def _rests(scenery: Scenery, carrier: int, pieces: Cells) -> bool:
     index = index_of(scenery.shapes[carrier].mesh)
     nearest, face = index.nearest(pieces.center)
-    level = np.abs(np.sum(index.normal[face] * pieces.normal, axis=1)) > 0.95
-    return bool((level & (np.linalg.norm(nearest - pieces.center, axis=1) < RESTING)).all())
+    flush = np.abs(np.sum(index.normal[face] * pieces.normal, axis=1)) > 0.95
+    return bool((flush & (np.linalg.norm(nearest - pieces.center, axis=1) < RESTING)).all())
 
 
 def _rested(scenery: Scenery, carrier: int, rules: Rules, wanted: Cells) -> Seats:

@@ -49,7 +49,7 @@ def propose(command: CellCommand, view: LiveView, kinds: list[Brush]) -> Proposa
         if command.kind >= len(kinds):
             raise InputError("there is no such type of cell", "Reload the page")
         brush, hit = replace(kinds[command.kind], spin=command.spin), _surface(view, command.at)
-        seats = seating.one_at(scenery, hit, brush, brush.kind(scenery).outline, True)
+        seats = seating.one_at(scenery, hit, brush, magnetic=True)
         put = partial(cells.put, hit=hit, brush=brush, pieces=seats.cells)
         outlines = _outlines(view, seats.cells, hit.object)
         return Proposal("place a cell", put, outlines, seating.why_not(seats.misfit))
