@@ -134,6 +134,9 @@ def test_every_option_of_a_command_has_a_control(opened, drawn):
         (Lamp, "name", "7", "7"),
         (Motion, "start", "2021-07-01 08:00", datetime(2021, 7, 1, 8)),
         (Motion, "hours", "08:00-17:00", "08:00-17:00"),
+        (Motion, "hours", "8:00-12:00, 13:00-17:00", "8:00-12:00, 13:00-17:00"),
+        (Motion, "hours", "8:00-12:00; 13:00-17:00", ["8:00-12:00", "13:00-17:00"]),
+        (Motion, "hours", "; 8:00-9:00, 13:00-17:00", ["", "8:00-9:00, 13:00-17:00"]),
         (Fill, "region", "0, 0; 1, 2", [[0, 0], [1, 2]]),
         (Fill, "region", "[[0, 0], [1, 2]]", [[0, 0], [1, 2]]),
         (Fill, "part", "roof, deck", ["roof", "deck"]),
@@ -145,7 +148,7 @@ def test_every_option_of_a_command_has_a_control(opened, drawn):
 )
 def test_a_line_of_text_is_read_as_what_its_key_takes(table, key, text, value):
     field = fields_of(table)[key]
-    assert field.parse(text) == value == field.parse(shown(value))
+    assert field.parse(text) == value == field.parse(field.show(value))
 
 
 @given(

@@ -42,7 +42,7 @@ class Moment:
     """`[object + 1, 4, 4]`; the last, which `NO_OBJECT` picks, is the identity."""
     ground: float
     sunny: bool
-    """Whether the sun stands above the horizon and any hills."""
+    """Whether the sun stands above the horizon, any hills and a route's surroundings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,7 @@ class Scenery:
         placed = poses.world_from_body[0, self.rig.body_of] @ self.rig.body_from_object
         sunny = self.horizon.visible(sun)[0] if self.horizon else elevation[0] > 0.0
         sunny &= not is_dark(self.scene)
+        sunny &= poses.sky_visible is None or poses.sky_visible[0, 0] > 0.0
         return Moment(
             seconds,
             self.almanac.clock(seconds).month,

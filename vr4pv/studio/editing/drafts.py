@@ -23,15 +23,18 @@ class PendingTable:
     lack: InputError | None = None
     rivals: list[Keys] = field(default_factory=list)
     """Keys without any one of which it would be whole."""
+    refused: bool = False
+    """Whether it is valid but cannot be built, as with a stop that lies off the route."""
 
 
 class Drafts:
-    """A table joins the scene, as one step to undo, as soon as the scene is valid with it."""
+    """A table joins the scene, as one step to undo, as soon as the scene builds with it."""
 
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
         self.pending: dict[str, PendingTable] = {}
         self._sent: tuple[Document, Document] | None = None
+        self._building: dict[str, PendingTable] = {}
         self._tried: Document | None = None
 
     def get(self, keys: Keys) -> Any:
@@ -51,7 +54,10 @@ class Drafts:
     def poll(self) -> None:
         """Send what has become whole. A table that was changed in another way loses its draft."""
         editor = self._editor
-        if not self.pending or editor.busy or self._tried is editor.document:
+        if editor.busy:
+            return
+        self._take_back_refused()
+        if not self.pending or self._tried is editor.document:
             return
         base = self._tried = editor.document
         self.pending = {
@@ -59,16 +65,26 @@ class Drafts:
             for top, table in self.pending.items()
             if table.value != table.before == base.get((top,))
         }
-        for tops in [list(self.pending), *([top] for top in self.pending)] if self.pending else ():
+        untried = [top for top, table in self.pending.items() if not table.refused]
+        for tops in [untried, *([top] for top in untried)] if untried else ():
             if _lack(after := self._with({top: self.pending[top] for top in tops})) is None:
-                last = [self.pending.pop(top).last for top in tops][-1]
+                self._building = {top: self.pending.pop(top) for top in tops}
+                last = self._building[tops[-1]].last
                 name = label(next(key for key in reversed(last) if isinstance(key, str))).lower()
                 self._sent = base, after
                 editor.edit(f"set {name}", partial(followed, after=after), strict=False)
+                self.poll()
                 return
-        for top, table in self.pending.items():
-            after = self._with({top: table})
+        for top in untried:
+            after = self._with({top: (table := self.pending[top])})
             table.lack, table.rivals = _lack(after), _rivals(after, table.last)
+
+    def _take_back_refused(self) -> None:
+        """The next key may mend such a table, as a stop's longitude follows its latitude."""
+        built, self._building = self._building, {}
+        for top, table in built.items() if self._editor.refusal else ():
+            table.lack, table.rivals, table.refused = self._editor.refusal, [], True
+            self.pending.setdefault(top, table).before = table.before
 
     @property
     def _base(self) -> Document:

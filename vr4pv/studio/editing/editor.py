@@ -72,6 +72,8 @@ class Editor:
         self._waiting: list[Callable[[], None]] = []
         """Edits that mean the same whatever the one before them does."""
         self.error: str | None = None
+        self.refusal: InputError | None = None
+        """Why the last edit could not be built."""
         self.opened = 0
         """How many documents have been opened."""
         self.document, self.scenery = self._built(as_new(Document.new(Path.cwd() / UNTITLED)))
@@ -168,7 +170,7 @@ class Editor:
         if job := self._job:
             job.wait(wait)
             if not job.running:
-                self._job, self.error = None, job.error or self.error
+                self._job, self.error, self.refusal = None, job.error or self.error, job.refusal
                 if job.refusal and self._adopt == self._start:
                     # A file that does not open has no controls yet: its own line is named.
                     self.error = str(job.refusal)

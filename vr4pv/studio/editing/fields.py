@@ -133,12 +133,24 @@ class SchemaKey:
 
     @cached_property
     def title(self) -> str:
-        return f"{label(self.name)} [{self.unit}]" if self.unit else label(self.name)
+        said = not self.unit or self.unit in self.name.split("_")
+        return label(self.name) if said else f"{label(self.name)} [{self.unit}]"
+
+    @property
+    def by_day(self) -> bool:
+        """Whether it is driving hours, in which commas part the spans of one day."""
+        return self.name == "hours" and str in self.members
+
+    def show(self, value: Any) -> str:
+        """As `parse` reads it."""
+        return "; ".join(value) if self.by_day and isinstance(value, list) else shown(value)
 
     def parse(self, text: str) -> Any:
         """Commas part a list's values, and semicolons its rows. Raises `InputError`."""
         if not (text := text.strip()):
             return None
+        if self.by_day:
+            return self.checked([day.strip() for day in text.split(";")] if ";" in text else text)
         if self.takes_list and text[0] + text[-1] == "[]":
             # As the manual and the messages write a list.
             text = re.sub(r"\]\s*,\s*\[", ";", text).strip("[ ]")
@@ -176,7 +188,7 @@ def fields_of(table: type[BaseModel]) -> dict[str, SchemaKey]:
 
 
 def shown(value: Any) -> str:
-    """As `SchemaKey.parse` reads it."""
+    """With commas between a list's values, and semicolons between its rows."""
     if isinstance(value, list | tuple):
         if not any(isinstance(each, list | tuple) for each in value):
             return ", ".join(map(shown, value))

@@ -50,7 +50,8 @@ def control(session: Session, values: Values, keys: Keys, field: SchemaKey, unse
 
 
 def help_of(field: SchemaKey) -> str:
-    listing = " Put commas between values, and semicolons between rows."
+    rows = "days" if field.by_day else "rows"
+    listing = f" Put commas between values, and semicolons between {rows}."
     about = for_the_window(field.info.description or "")
     return f"{field.title}. {about}{listing * (field.control == 'text' and field.takes_list)}"
 
@@ -84,7 +85,7 @@ def _text(session: Session, values: Values, keys: Keys, field: SchemaKey, unset:
     )
     imgui.set_next_item_width(width)
     hint = unset or shown(field.default) or "needed" * field.info.is_required()
-    if (typed := widgets.entry(name, shown(written), hint)) is not None:
+    if (typed := widgets.entry(name, field.show(written), hint)) is not None:
         values.put(keys, field.parse(typed))
 
     def take(chosen: str) -> None:

@@ -1,5 +1,6 @@
 """Forms made from a schema, so that a new key appears by itself with its unit and its help."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -27,7 +28,7 @@ _FRONT = {
     "Weather": "",
     "Physics": "sky decomposition",
     "Object": "position heading reflectance motion",
-    "Motion": "track start speed repeat",
+    "Motion": "track start speed hours repeat",
     "CellGroup": "mounting",
     "Grid": "gap spin keep_out",
     "Fill": "margin gap max_angle spin glass",
@@ -139,7 +140,7 @@ class Form:
             ):
                 name = step if isinstance(step, str) else written[step].get("name")
                 name = name or written[step].get("key")
-                name = name or f"{label(key.name).removesuffix('s')} {row + 1}"
+                name = name or f"{re.sub('(?<=ch)es$|s$', '', label(key.name))} {row + 1}"
                 if widgets.row(key_name((*keys, step)), name, detail, row == index):
                     index = row
         chosen[keys] = index

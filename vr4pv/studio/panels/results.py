@@ -134,7 +134,9 @@ def _totals(result: Result) -> None:
 @lru_cache(maxsize=1)
 def _bars(result: Result) -> tuple[list[str], Array]:
     """Energy [Wh] by month; of a run of up to two months, by day."""
-    power = result.timeseries.set_index("time")["power_w"]
-    monthly = (power.index[-1] - power.index[0]).days > 62
-    sums = power.resample("MS" if monthly else "D").sum() * result.summary["step_s"] / 3600.0
+    steps = result.timeseries.set_index("time")
+    monthly = (steps.index[-1] - steps.index[0]).days > 62
+    sums = (
+        (steps["power_w"] * steps["duration_s"] / 3600.0).resample("MS" if monthly else "D").sum()
+    )
     return [f"{time:%b}"[0] if monthly else str(time.day) for time in sums.index], sums.to_numpy()

@@ -96,7 +96,8 @@ def _layout(session: Session) -> None:
         summary = found.summary
         files(session, "layout")
         figure("Energy", quantity(summary["energy_wh"], "Wh"), theme.SUN)
-        figure(f"Gain over {summary['baseline']}", f"{summary['gain']:+.1%}")
+        if summary["gain"] is not None:
+            figure(f"Gain over {summary['baseline']}", f"{summary['gain']:+.1%}")
         if used:
             widgets.note("This layout is in the scene. Undo takes it out again.")
         elif button("Go to this layout", "It can be undone", widgets.share(1)):
