@@ -14,7 +14,7 @@ from vr4pv.errors import InputError
 from vr4pv.geometry.frames import move, pose
 from vr4pv.readers.cad.reading import read_model
 from vr4pv.scene.schema import Scene
-from vr4pv.simulation.objects.maps import lined_up
+from vr4pv.simulation.objects.maps import georeferenced
 from vr4pv.simulation.objects.shapes import load_shape
 from vr4pv.simulation.objects.sizes import likely_units, size_warnings
 
@@ -171,11 +171,11 @@ def test_a_georeferenced_building_lines_up_with_a_city(data, tmp_path):
     scene = Scene(objects=objects)
     shapes = [load_shape(scene, index) for index in range(3)]
     assert shapes[1].mesh.bounds[0] == approx([84616.468, 447422.999, -0.452], abs=1e-6)
-    mapped, warnings = lined_up(scene, shapes)
+    mapped, warnings = georeferenced(scene, shapes)
     end = move(pose(mapped.objects[0].position, shapes[0].north), np.array([5.0, 0, 0]))
     assert end == approx([84903, 447504, 2], abs=1e-6)
     assert "Object 'shed' is 455 km from" in warnings[-1]
-    alone, warnings = lined_up(Scene(objects=objects[:1]), shapes[:1])
+    alone, warnings = georeferenced(Scene(objects=objects[:1]), shapes[:1])
     assert (alone.objects[0].position, warnings) == ((0, 0, 0), ())
 
 

@@ -32,7 +32,7 @@ def dc_converter(
     efficiency_curve: Sequence[tuple[float, float]] | None,
     max_power: float | None,
 ) -> Conversion:
-    """An MPPT's power stage. The curve is linear in the logarithm of power, and level beyond it."""
+    """An MPPT's power stage. The curve is linear in the logarithm of power, and flat beyond it."""
 
     def efficiency_at(taken: Array) -> Array | float:
         if not efficiency_curve:

@@ -127,9 +127,9 @@ class Diode:
 
     def leak(self, vd: Array | float) -> tuple[Array, Array]:
         """The current [A] through the shunt and the avalanche at Vd [V], and its slope [S]."""
-        share = np.divide(vd, self.breakdown_voltage * self.cells_in_series)
-        avalanche = self.breakdown_fraction * (1 - share) ** -self.breakdown_exponent
-        growth = avalanche * self.breakdown_exponent * share / (1 - share)
+        to_breakdown = np.divide(vd, self.breakdown_voltage * self.cells_in_series)
+        avalanche = self.breakdown_fraction * (1 - to_breakdown) ** -self.breakdown_exponent
+        growth = avalanche * self.breakdown_exponent * to_breakdown / (1 - to_breakdown)
         shunt = 1 / self.shunt_resistance
         return vd * shunt * (1 + avalanche), shunt * (1 + avalanche + growth)
 

@@ -13,19 +13,19 @@ import numpy as np
 from scipy.optimize import brentq
 
 from vr4pv.circuit.diode import IRRADIANCES, THERMAL_VOLTAGE, Diode, LightDependence, open_circuit
-from vr4pv.circuit.technologies import Traits
+from vr4pv.circuit.technologies import CellDefaults
 from vr4pv.errors import InputError
 
 LEAST_IDEALITY = 2 / 3
 """The limit that Auger recombination sets. No cell has a sharper knee."""
 LEAK_KNEE = 100.0
 """Below this irradiance [W/m²] a leak falls with the light, as recombination does."""
-_LEAK_SHARE = 0.33
-"""The most of what the fill factor lacks that is laid to the leak. More would make dim light
-hang on the datasheet's last digit."""
-_SOFT_KNEE_SHARE = 0.5
+_LEAK_FRACTION = 0.33
+"""The most of the fill factor's deficit that the leak may explain. More would make the low-light
+efficiency depend on the datasheet's last digit."""
+_SOFT_KNEE_FRACTION = 0.5
 """A sharp knee has a third of its technology's leak, and a softer one this much of its shunt."""
-_SHUNT_SHARE = 0.9
+_SHUNT_FRACTION = 0.9
 """The same for the whole shunt: every cell has some series resistance."""
 _MOST_DARK = 0.02
 """A cell that is rated in dim light is made for it, and has no larger shunt in the dark."""
@@ -107,17 +107,19 @@ class CurveShape(NamedTuple):
 
 
 @lru_cache
-def fit_datasheet(sheet: Datasheet, traits: Traits, low_light: float | None = None) -> Diode:
+def fit_datasheet(
+    sheet: Datasheet, defaults: CellDefaults, low_light: float | None = None
+) -> Diode:
     """The diode with the datasheet's Isc, Voc and power, and as nearly its peak as may be.
 
     `low_light` is the efficiency at 200 W/m², as a fraction of the rated one.
     """
     sheet.check()
     if low_light is None:
-        return typical_shape(sheet, traits).diode(sheet)
+        return typical_shape(sheet, defaults).diode(sheet)
 
     def excess(worse: float) -> float:
-        return relative_efficiency(typical_shape(sheet, traits, worse).diode(sheet)) - low_light
+        return relative_efficiency(typical_shape(sheet, defaults, worse).diode(sheet)) - low_light
 
     most, least = excess(-2.0) + low_light, excess(2.0) + low_light
     if not least <= low_light <= most:
@@ -126,7 +128,7 @@ def fit_datasheet(sheet: Datasheet, traits: Traits, low_light: float | None = No
             "Give the efficiency at 200 W/m² and 25 °C as a fraction of the rated one, from "
             f"{math.ceil(100 * least) / 100:g} to {math.floor(100 * most) / 100:g}; or a matrix",
         )
-    return typical_shape(sheet, traits, brentq(excess, -2.0, 2.0, xtol=1e-6)).diode(sheet)
+    return typical_shape(sheet, defaults, brentq(excess, -2.0, 2.0, xtol=1e-6)).diode(sheet)
 
 
 def relative_efficiency(diode: Diode, irradiance: float = 200.0) -> float:
@@ -135,33 +137,33 @@ def relative_efficiency(diode: Diode, irradiance: float = 200.0) -> float:
     return float(current * voltage) * 1000 / irradiance / diode.peak_power
 
 
-def typical_shape(sheet: Datasheet, traits: Traits, worse: float = 0.0) -> CurveShape:
-    """The technology fixes the ideality and dim light; the peak parts the rest into Rs and Rsh.
+def typical_shape(sheet: Datasheet, defaults: CellDefaults, worse: float = 0.0) -> CurveShape:
+    """The technology fixes the ideality and dim light; the MPP splits the rest into Rs and Rsh.
 
     `worse` spoils dim light: up to 1 by the leak, and on to 2 by collection. Down to −1 it takes
     both away, and on to −2 it sharpens the knee, which leaves more to Rs.
     """
     fill, suns = sheet.fill_factor, sheet.irradiance / 1000
-    slope = traits.ideality * THERMAL_VOLTAGE
+    slope = defaults.ideality * THERMAL_VOLTAGE
     gain = -slope * math.log(suns)
-    junction = float(np.clip(sheet.voc / sheet.cells_in_series + gain, *traits.voc))
+    junction = float(np.clip(sheet.voc / sheet.cells_in_series + gain, *defaults.voc))
     a = max(slope / max(junction - gain, 0.1), sheet.least_a)
     a = float(np.interp(worse, (-2, -1), (sheet.least_a, a)))
-    dark = min(traits.dark / suns, _MOST_DARK)
+    dark = min(defaults.dark / suns, _MOST_DARK)
     if fill_factor_of(a, 0.0, dark) <= fill:
         a = root(lambda a: fill_factor_of(a, 0.0, dark) - fill, sheet.least_a / 2, a)
     room = root(lambda more: fill_factor_of(a, 0.0, dark + more) - fill, 0.0, 1 - 1e-6 - dark)
 
     _, _, shunt = through_peak(sheet.imp / sheet.isc, sheet.vmp / sheet.voc, a)
-    leak = math.exp(np.interp(junction, traits.voc, np.log(traits.leak)))
-    leak = min(leak, leak / 3 + _SOFT_KNEE_SHARE * max(shunt - dark, 0.0))
+    leak = math.exp(np.interp(junction, defaults.voc, np.log(defaults.leak)))
+    leak = min(leak, leak / 3 + _SOFT_KNEE_FRACTION * max(shunt - dark, 0.0))
     leak *= (1000 + LEAK_KNEE) / (sheet.irradiance + LEAK_KNEE)
-    most = _LEAK_SHARE * room
+    most = _LEAK_FRACTION * room
     leak = float(np.interp(worse, (-1, 0, 1), (0.0, min(leak, most), most)))
-    loss = traits.collection_loss
+    loss = defaults.collection_loss
     loss = float(np.interp(worse, (-1, 0, 1, 2), (0.0, loss, loss, _MOST_COLLECTION_LOSS)))
 
-    shunt = dark + min(max(shunt - dark, leak), _SHUNT_SHARE * room)
+    shunt = dark + min(max(shunt - dark, leak), _SHUNT_FRACTION * room)
     series = root(lambda series: fill_factor_of(a, series, shunt) - fill, 0.0, 0.999)
     return CurveShape(a, series, shunt, leak, dark, loss)
 

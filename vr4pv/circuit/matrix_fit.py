@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from vr4pv.arrays import Array
 from vr4pv.circuit.diode import Diode, open_circuit
 from vr4pv.circuit.fitting import CurveShape, Datasheet, typical_shape
-from vr4pv.circuit.technologies import Traits
+from vr4pv.circuit.technologies import CellDefaults
 
 _WEIGHTS = np.array([1.0, 0.3, 0.3, 0.15])[:, None]
 """Of the relative errors in power, Isc, Voc and Vmp."""
@@ -37,14 +37,14 @@ class Matrix(NamedTuple):
         return current * voltage / (self.i_mp * self.v_mp) - 1
 
 
-def fit_matrix(matrix: Matrix, traits: Traits, cells_in_series: int) -> Diode:
+def fit_matrix(matrix: Matrix, defaults: CellDefaults, cells_in_series: int) -> Diode:
     """By least squares, from the datasheet fit of the row nearest to 1000 W/m² and 25 °C."""
     distance = np.abs(np.log(matrix.irradiance / 1000)) + np.abs(matrix.temperature - 25) / 25
     row = int(np.argmin(distance))
     _, light, isc, voc, imp, vmp = (float(column[row]) for column in matrix)
     sheet = Datasheet(isc, voc, imp, vmp, cells_in_series, light)
     sheet.check()
-    shape = typical_shape(sheet, traits)
+    shape = typical_shape(sheet, defaults)
     weights = _WEIGHTS * np.where(distance < 0.01, _RATED_WEIGHT, 1.0)
     measured = np.array([matrix.i_mp * matrix.v_mp, matrix.i_sc, matrix.v_oc, matrix.v_mp])
     dim = matrix.irradiance.min() < _DIM
@@ -59,8 +59,8 @@ def fit_matrix(matrix: Matrix, traits: Traits, cells_in_series: int) -> Diode:
             (shape.leak, 0.02, 0.0, 0.3),
             (0.0, 1.0, *((-5.0, np.log(0.3 / shape.dark)) if dim else (-0.01, 0.01))),
             (shape.collection_loss, 0.05, -0.1, 0.5),
-            (traits.alpha_isc / 100, 5e-4, -5e-3, 5e-3),
-            (traits.beta_voc / 100, 1e-3, -0.01, 2e-3),
+            (defaults.alpha_isc / 100, 5e-4, -5e-3, 5e-3),
+            (defaults.beta_voc / 100, 1e-3, -0.01, 2e-3),
             (0.0, 2e-3, -0.02, 0.02),
             (0.0, 5e-3, -0.02, 0.02),
         ]

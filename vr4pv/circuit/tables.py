@@ -40,7 +40,7 @@ DIODE_LINES = LINES + 4 * _LIGHT_ROWS
 """The rows of one diode: those of `_reverse`, then those of `_by_light`."""
 
 
-class Tables(NamedTuple):
+class DiodeTables(NamedTuple):
     """What the kernels know of a list of diodes."""
 
     lines: Array
@@ -51,10 +51,10 @@ class Tables(NamedTuple):
     """`[diode, irradiance, temperature]`: maximum power over irradiance [m²]."""
 
 
-def tabulate(diodes: Sequence[Diode]) -> Tables:
+def tabulate(diodes: Sequence[Diode]) -> DiodeTables:
     """The tables of these diodes. Each diode's are kept for the next call."""
     own, thermal, peaks = zip(*map(_tabulate_one, diodes), strict=True)
-    return Tables(np.vstack([_forward(), *own]), np.stack(thermal), np.stack(peaks))
+    return DiodeTables(np.vstack([_forward(), *own]), np.stack(thermal), np.stack(peaks))
 
 
 @inlined
@@ -133,8 +133,8 @@ def _reverse(diode: Diode) -> Array:
     avalanche = np.exp(np.minimum(-diode.breakdown_exponent * np.log(remaining), 200))
     forced = (1 - remaining) * (1 + diode.breakdown_fraction * avalanche)
     nodes = _nodes(1.0, LINES >> LINE_BITS, LINE_BITS)
-    share = np.interp(nodes - 1, forced, 1 - remaining) if diode.breakdown_fraction else nodes - 1
-    return _lines(nodes, share * diode.breakdown_voltage * diode.cells_in_series)
+    ratio = np.interp(nodes - 1, forced, 1 - remaining) if diode.breakdown_fraction else nodes - 1
+    return _lines(nodes, ratio * diode.breakdown_voltage * diode.cells_in_series)
 
 
 def _by_light(diode: Diode) -> Array:

@@ -1,4 +1,4 @@
-"""What each kind of cell does where its datasheet is silent.
+"""Default diode parameters by cell technology, for what a datasheet leaves open.
 
 The figures for silicon, CIGS, CdTe and amorphous silicon are fitted to the IEC 61853-1 matrices of
 NREL's mPERT set and of Sandia (2019), from 100 W/m² up. The others, and every `dark`, are typical
@@ -8,7 +8,7 @@ values that no measurement here checks.
 from typing import NamedTuple
 
 
-class Traits(NamedTuple):
+class CellDefaults(NamedTuple):
     """Of one junction. Conductances are in units of Isc/Voc at 1000 W/m²."""
 
     ideality: float
@@ -26,12 +26,12 @@ class Traits(NamedTuple):
 
 
 TECHNOLOGIES = {
-    "c-si": Traits(1.1, (0.61, 0.72), (0.022, 5e-5), 0.003, 2e-4, 0.05, -0.3),
-    "heterojunction": Traits(1.05, (0.68, 0.76), (0.007, 0.007), 0.0, 1e-4, 0.03, -0.25),
-    "cigs": Traits(1.45, (0.55, 0.75), (0.03, 0.03), 0.0, 2e-4, 0.01, -0.32),
-    "cdte": Traits(1.35, (0.76, 0.88), (0.031, 0.002), 0.1, 5e-5, 0.04, -0.26),
-    "a-si": Traits(1.7, (0.6, 0.8), (0.016, 0.016), 0.16, 1e-5, 0.08, -0.35),
-    "gaas": Traits(1.3, (0.85, 1.15), (0.002, 0.002), 0.0, 2e-5, 0.08, -0.19),
-    "organic": Traits(1.3, (0.6, 1.1), (0.002, 0.002), 0.0, 3e-5, 0.05, -0.2),
-    "perovskite": Traits(1.5, (0.9, 1.25), (0.004, 0.004), 0.0, 3e-5, 0.02, -0.18),
+    "c-si": CellDefaults(1.1, (0.61, 0.72), (0.022, 5e-5), 0.003, 2e-4, 0.05, -0.3),
+    "heterojunction": CellDefaults(1.05, (0.68, 0.76), (0.007, 0.007), 0.0, 1e-4, 0.03, -0.25),
+    "cigs": CellDefaults(1.45, (0.55, 0.75), (0.03, 0.03), 0.0, 2e-4, 0.01, -0.32),
+    "cdte": CellDefaults(1.35, (0.76, 0.88), (0.031, 0.002), 0.1, 5e-5, 0.04, -0.26),
+    "a-si": CellDefaults(1.7, (0.6, 0.8), (0.016, 0.016), 0.16, 1e-5, 0.08, -0.35),
+    "gaas": CellDefaults(1.3, (0.85, 1.15), (0.002, 0.002), 0.0, 2e-5, 0.08, -0.19),
+    "organic": CellDefaults(1.3, (0.6, 1.1), (0.002, 0.002), 0.0, 3e-5, 0.05, -0.2),
+    "perovskite": CellDefaults(1.5, (0.9, 1.25), (0.004, 0.004), 0.0, 3e-5, 0.02, -0.18),
 }

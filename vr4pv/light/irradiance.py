@@ -13,7 +13,7 @@ class Irradiance:
     """
 
     lit_fraction: Array
-    """0 with the sun behind the cell or the horizon; glass passes its share."""
+    """0 with the sun behind the cell or the horizon; glass passes its transmittance."""
     poa_direct: Array
     poa_sky_diffuse: Array
     poa_reflected: Array

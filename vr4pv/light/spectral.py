@@ -75,18 +75,18 @@ class SpectralWeights:
         self,
         sky: Sky,
         daylit: Mask,
-        levels: Array,
+        flux: Array,
         daylight: Callable[[int], Irradiance],
         lamps: Callable[[int, Array], Array],
         hours: Array | None = None,
     ) -> tuple[Irradiance, SpectralLight]:
-        """The light at steps whose sources give `levels[step, source]` lumens, or lux if ambient.
+        """The light at steps whose sources give `flux[step, source]` lumens, or lux if ambient.
 
         `sky` and `daylight(band)` are at the `daylit` steps. `lamps(band, strengths)` is
         `LampSolver.at` for the steps at which anything is on. With `hours[step]`, all but `sky`
         is one row of sums.
         """
-        shape, on = (len(daylit), len(self._passed)), levels.any(axis=1)
+        shape, on = (len(daylit), len(self._passed)), flux.any(axis=1)
         total = {field.name: np.zeros(shape, np.float32) for field in fields(Irradiance)}
         poa_lamps, lux, passed, effective = np.zeros((4, *shape), np.float32)
         blend, cells = self._blend(sky), np.arange(shape[1])
@@ -104,7 +104,7 @@ class SpectralWeights:
                     passed[daylit] += part * through * weight[:, self._passed]
                     effective[daylit] += part * through * weight[:, self._passed + 1]
             if on.any():
-                sums = lamps(band, (self._lamps[band].T[:, None] * levels[on]).astype(np.float32))
+                sums = lamps(band, (self._lamps[band].T[:, None] * flux[on]).astype(np.float32))
                 poa_lamps[on] += sums[_POWER, 0]
                 lux[on] += sums[_LUX, 0]
                 passed[on] += sums[self._passed, 1, :, cells].T

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 from vr4pv.arrays import Array, Indices
+from vr4pv.optics.fresnel import surface_reflectance
 
 _TILTS = np.linspace(0.0, 180.0, 61)
 """Where sky and ground light are integrated [°]."""
@@ -60,10 +61,8 @@ def _layer(aoi: Array, outer: float, inner: float, thickness: float) -> tuple[Ar
     """What enters and crosses a layer [m] that absorbs 4 per metre, and its angle [°] there."""
     incident = np.radians(np.minimum(aoi, 90.0))
     refracted = np.arcsin(outer / inner * np.sin(incident))
-    a, b = np.cos(incident), np.cos(refracted)
-    s = (outer * a - inner * b) / (outer * a + inner * b)
-    p = (outer * b - inner * a) / (outer * b + inner * a)
-    return (1 - (s**2 + p**2) / 2) * np.exp(-4.0 * thickness / b), np.degrees(refracted)
+    entering = 1.0 - surface_reflectance(np.cos(incident), inner / outer)
+    return entering * np.exp(-4.0 * thickness / np.cos(refracted)), np.degrees(refracted)
 
 
 IAM_MODELS = {

@@ -43,7 +43,7 @@ class Chunk:
 
 
 class Accumulator:
-    """What has been gathered so far of some steps of a run."""
+    """Running sums and extremes over some steps of a run."""
 
     def __init__(self, steps: int, area: Array, first: int = 0) -> None:
         """For so many steps, from the period's step `first`."""

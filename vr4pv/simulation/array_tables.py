@@ -14,7 +14,7 @@ from vr4pv.simulation.power.sizing import by_facing
 
 _MOST_FACINGS = 8
 """A group that faces more ways than this is curved, and is one array with no tilt or azimuth."""
-_LEVEL = 0.01
+_HORIZONTAL = 0.01
 """Below this tilt [°] an array is said to face south, as a cell is."""
 _SUMMED = ("area_m2", "peak_power_w", "energy_wh", "energy_ideal_wh")
 
@@ -77,7 +77,7 @@ def arrays(
                 "modules": len(pieces) if kind.substrings else None,
                 "cells": len(rows),
                 "tilt": tilt if facings else None,
-                "azimuth": (float(azimuth) if tilt > _LEVEL else 180.0) if facings else None,
+                "azimuth": (float(azimuth) if tilt > _HORIZONTAL else 180.0) if facings else None,
                 **{key: float(rows[key].sum()) for key in _SUMMED},
                 "irradiation_kwh_m2": float(rows["irradiation_kwh_m2"].mean()),
                 "inverters": [each for each in dict.fromkeys(inverters) if each],

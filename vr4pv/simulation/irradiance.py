@@ -104,10 +104,10 @@ class Illumination:
 
         if not (self.spectra and self.weights):
             return daylight(0), None
-        burnt = [each[rows] @ hours[rows] for each in self.spectra.lamps.over(steps)[0]]
-        levels = (burnt * self.spectra.lamps.strengths)[None]
+        on_hours = [each[rows] @ hours[rows] for each in self.spectra.lamps.over(steps)[0]]
+        flux = (on_hours * self.spectra.lamps.strengths)[None]
         return self.weights.combine(
-            day, np.array([daylit.any()]), levels, daylight, lamps, hours[daylit]
+            day, np.array([daylit.any()]), flux, daylight, lamps, hours[daylit]
         )
 
     def engine_name(self, month: int) -> str:
@@ -121,10 +121,8 @@ class Illumination:
     @property
     def light_error(self) -> Array:
         """`[cell]`: the largest estimated error so far, as a fraction of a step's light."""
-        error, main = (
-            np.zeros(len(self.cells)),
-            np.argmax(self.weights.efforts if self.weights else 0),
-        )
+        error = np.zeros(len(self.cells))
+        main = np.argmax(self.weights.efforts) if self.weights else 0
         for (_, band), model in self._models.items():
             if band == main:
                 np.maximum.at(error, self._facets.cell, model.solver.error)
@@ -204,8 +202,8 @@ def irradiance_chunks(
                 model.prepare(
                     take(sky, daylit), poses and take(poses, daylit), some.duration[daylit]
                 )
-                if poses and some.levels.any():
-                    model.lamps.prepare(take(poses, np.any(some.levels, axis=1)))
+                if poses and some.flux.any():
+                    model.lamps.prepare(take(poses, np.any(some.flux, axis=1)))
         illumination.prepared = True
     for some in samples(steps):
         yield _lit(illumination, some)
@@ -220,13 +218,13 @@ class _Samples(NamedTuple):
     poses: Poses | None
     sky: Sky
     daylit: Mask
-    levels: Array
+    flux: Array
     """Of each lamp [lm], and of ambient light [lx]."""
 
 
 def _lit(illumination: Illumination, samples: _Samples) -> IrradianceChunk:
-    models, step, duration, poses, sky, daylit, levels = samples
-    on, day = np.any(levels, axis=1), take(sky, daylit)
+    models, step, duration, poses, sky, daylit, flux = samples
+    on, day = np.any(flux, axis=1), take(sky, daylit)
     bright = daylit | on
 
     def daylight(band: int) -> Irradiance:
@@ -238,7 +236,7 @@ def _lit(illumination: Illumination, samples: _Samples) -> IrradianceChunk:
 
     light: tuple[Irradiance, SpectralLight | None]
     if weights := illumination.weights:
-        light = weights.combine(day, daylit[bright], levels[bright], daylight, lamps)
+        light = weights.combine(day, daylit[bright], flux[bright], daylight, lamps)
     else:
         light = daylight(0), None
     covered = slice(int(step[0]), int(step[-1]) + 1)
@@ -266,7 +264,7 @@ def _samples(
         poses = rig.poses(seconds[rows], sky.sun) if rig.moving else None
         # With the sun up a cell has a lit fraction, even where the weather gives no light.
         daylit = (sky.ghi > 0) | (sky.dhi > 0) | (sky.sun[:, 2] > 0)
-        levels = np.reshape([each[step[rows]] for each in dimming], (-1, len(daylit))).T * strengths
+        flux = np.reshape([each[step[rows]] for each in dimming], (-1, len(daylit))).T * strengths
         models = illumination.models(month[start])
-        yield _Samples(models, step[rows], duration[rows], poses, sky, daylit, levels)
+        yield _Samples(models, step[rows], duration[rows], poses, sky, daylit, flux)
         start = rows.stop

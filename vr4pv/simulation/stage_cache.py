@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 T = TypeVar("T")
-Table = TypeVar("Table", bound=BaseModel)
+TableT = TypeVar("TableT", bound=BaseModel)
 _PLAIN = (str, int, float, date, time, timedelta, tzinfo, type(None))
 
 
@@ -62,7 +62,7 @@ def only(record: T, *keys: str, **narrowed: Any) -> T:
     return part
 
 
-def without(table: Table, *keys: str) -> Table:
+def without(table: TableT, *keys: str) -> TableT:
     """A table less the keys that a stage does not read."""
     return only(table, *(key for key, _ in table if key not in keys))
 

@@ -19,7 +19,7 @@ from vr4pv.simulation.motion.journey import Journey
 from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.power.exceedance import exceedance
-from vr4pv.simulation.power.limits import OVERSIZED, costly_limits
+from vr4pv.simulation.power.limits import OVERSIZED, limiting_warnings
 from vr4pv.simulation.result import Inputs, Result, warning_entries
 
 RESULT_FORMAT = 1
@@ -41,7 +41,7 @@ def summarize(simulation: Simulation, accumulator: Accumulator) -> Result:
     output = series[pv_system.converters.output_column]
     cold = pv_system.cold_output(series)
     served = pv_system.supply.serve(output, seconds, duration, simulation.zone, journey, cold)
-    electrical, doubts = _electrical(simulation, accumulator)
+    electrical, warnings = _electrical(simulation, accumulator)
     weather = {
         "time": weather_steps.time,
         "duration_s": duration,
@@ -61,7 +61,7 @@ def summarize(simulation: Simulation, accumulator: Accumulator) -> Result:
     summary["shadows"] = engine = simulation.illumination.engine_name(weather_steps.time[0].month)
     summary["light_method"] = ", ".join(sorted(accumulator.light_methods)) or "transposition"
     notices = [notice for notice in simulation.warnings if notice.code != OVERSIZED]
-    notices += [*doubts, *served.warnings]
+    notices += [*warnings, *served.warnings]
     notices += _uncertain_light(accumulator.light_error, assembly.names)
     notices += engine_warnings(scene.physics.shadows, engine)
     brightest = [int(np.argmax(series["poa_global"]))]
@@ -97,22 +97,22 @@ def _electrical(
     pv_system, duration = simulation.pv_system, simulation.weather_steps.duration
     series, names = accumulator.series, simulation.assembly.names
     energy = {name: float(column @ duration) / 3600.0 for name, column in series.items()}
-    summary, doubts = pv_system.totals(energy, accumulator.reverse_heat, names)
+    summary, warnings = pv_system.totals(energy, accumulator.reverse_heat, names)
     for name, ratings in pv_system.string_ratings().items():
         summary["strings"][name] |= ratings
-    doubts += costly_limits(accumulator.losses, energy["power_ideal_w"])
+    warnings += limiting_warnings(accumulator.losses, energy["power_ideal_w"])
     clipped = accumulator.losses.get(("ac", "clipping"), 0.0)
     output = series[pv_system.converters.output_column]
     for entries, notices in (
         pv_system.inverter_totals(energy, clipped),
         exceedance(output, duration, simulation.scene.system.uncertainty),
     ):
-        summary, doubts = summary | entries, doubts + notices
+        summary, warnings = summary | entries, warnings + notices
     for name, table in simulation.scene.mppt.items():
         if table.scan_interval and table.scan_interval <= np.median(duration):
             said = f"The MPPT '{name}' scans in every step, so it is hardly ever on a lower peak."
-            doubts.append(Notice("scans-every-step", f"{said} Shorten period.step to see that."))
-    return summary, doubts
+            warnings.append(Notice("scans-every-step", f"{said} Shorten period.step to see that."))
+    return summary, warnings
 
 
 def _snapshot(scene: Scene) -> Scene:
@@ -130,22 +130,24 @@ def _mover(simulation: Simulation) -> int | None:
     return next((index for index in candidates if body_of[index] or objects[index].motion), None)
 
 
-def _totals(simulation: Simulation, gathered: Accumulator, cells: pd.DataFrame) -> dict[str, Any]:
-    weather_steps, series = simulation.weather_steps, gathered.series
+def _totals(
+    simulation: Simulation, accumulator: Accumulator, cells: pd.DataFrame
+) -> dict[str, Any]:
+    weather_steps, series = simulation.weather_steps, accumulator.series
     hours, peak_power = weather_steps.duration / 3600.0, cells["peak_power_w"].to_numpy()
     energy = float(hours @ series["power_w"])
-    rated = float(peak_power @ gathered.sums["poa_global"]) / 1000.0
-    unshaded = float(peak_power @ gathered.sums["open_field"]) / 1000.0
+    rated = float(peak_power @ accumulator.sums["poa_global"]) / 1000.0
+    unshaded = float(peak_power @ accumulator.sums["open_field"]) / 1000.0
     lux = {}
     if "illuminance" in series:
         lux["illuminance_lx"] = float(hours @ series["illuminance"] / hours.sum())
         # The standard knows daylight alone.
-        unshaded *= not gathered.sums["poa_lamps"].any()
+        unshaded *= not accumulator.sums["poa_lamps"].any()
     delivered = float(hours @ series.get("power_ac_w", series["power_w"]))
     ac_yield = {"specific_yield_ac_kwh_kwp": delivered / float(peak_power.sum())}
-    by_cell = gathered.balance(peak_power)
+    by_cell = accumulator.balance(peak_power)
     balances = {"dc": {cause: float(part.sum()) for cause, part in by_cell.items()}}
-    for (side, cause), lost in gathered.losses.items():
+    for (side, cause), lost in accumulator.losses.items():
         balances.setdefault(side, {"dc": energy})[cause] = 0.0 - lost
     radii = cells["bend_radius_mm"][np.isfinite(cells["bend_radius_mm"])]
     half = pd.to_timedelta(weather_steps.duration[[0, -1]] / 2, unit="s")

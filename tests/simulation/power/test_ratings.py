@@ -26,11 +26,11 @@ def test_every_way_to_give_a_cell_meets_its_measured_matrix(data):
 @pytest.mark.parametrize("technology", ["c-si", "heterojunction", "a-si"])
 def test_a_module_is_foretold_by_a_leak_that_was_fitted_without_it(data, monkeypatch, technology):
     own = [each for each in matrices.modules(data).values() if each[0]["technology"] == technology]
-    traits = TECHNOLOGIES[technology]
+    defaults = TECHNOLOGIES[technology]
 
     def errors(scale, modules):
-        leak = tuple(scale * value for value in traits.leak)
-        monkeypatch.setitem(TECHNOLOGIES, technology, traits._replace(leak=leak))
+        leak = tuple(scale * value for value in defaults.leak)
+        monkeypatch.setitem(TECHNOLOGIES, technology, defaults._replace(leak=leak))
         found = (matrices.power(matrices.lumped(**keys), m) / m.p_mp - 1 for keys, m, _ in modules)
         return [matrices.rms(error) for error in found]
 

@@ -17,8 +17,8 @@ _NEAREST = 1e-3
 """[m]. No point lies nearer to an emitter, where its light has no bound."""
 
 
-def spread(index: Indices) -> Array:
-    """Even points `[point, 2]` in the unit square, by the plastic number's sequence."""
+def r2_sequence(index: Indices) -> Array:
+    """Low-discrepancy points `[point, 2]` in the unit square, from the plastic number."""
     return (0.5 + index[:, None] * np.array([0.7548776662467, 0.5698402909981])) % 1.0
 
 
@@ -57,7 +57,7 @@ class Emitters:
     def photons(self, count: int) -> tuple[Indices, Rays]:
         """Rays that share the flux, and the emitter of each."""
         owner = np.arange(count)
-        which = (spread(owner)[:, 0] * len(self.position)).astype(int)
+        which = (r2_sequence(owner)[:, 0] * len(self.position)).astype(int)
         axes = np.broadcast_to(self.axes, (len(self.position), 3, 3))[which]
         direction = np.einsum("ri,rij->rj", self.photometry.directions(count), axes)
         return which, Rays(
@@ -92,7 +92,7 @@ class Luminaire:
 
     def emitters(self, count: int) -> Emitters:
         """Of one lumen: so many points over a panel, or a point lamp's one."""
-        across = spread(np.arange(count if any(self.size) else 1))
+        across = r2_sequence(np.arange(count if any(self.size) else 1))
         across = (across - across.mean(axis=0)) * self.size
         position = self.position + across @ self.axes[:2] + FLUSH * self.axes[2]
         return Emitters(position, self.axes, self.photometry)

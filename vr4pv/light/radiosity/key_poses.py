@@ -45,15 +45,15 @@ class KeyPoses:
         """`solve` takes a row of `states[pose, value]`. Keys are compared under `trial` skies."""
         self._states = states[:0]
         self._views: list[RadiositySolver] = []
-        levels: list[Array] = []
+        logs: list[Array] = []
         unlike = np.zeros((quality.MAX_KEYS, quality.MAX_KEYS))
         fractions = probe.fractions[:0]
         rows = first
-        while rows and len(levels) < quality.MAX_KEYS:
+        while rows and len(logs) < quality.MAX_KEYS:
             for row in rows:
                 self._views.append(solve(row))
-                levels.append(_log_irradiance(self._views[-1], trial))
-                unlike[len(levels) - 1, : len(levels)] = np.abs(levels - levels[-1]).max(axis=1)
+                logs.append(_log_irradiance(self._views[-1], trial))
+                unlike[len(logs) - 1, : len(logs)] = np.abs(logs - logs[-1]).max(axis=1)
             self._states = np.vstack([self._states, states[rows]])
             fractions = np.vstack([fractions, probe.at(np.array(rows))])
             rows = self._missed(states, probe, fractions)

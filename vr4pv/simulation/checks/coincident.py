@@ -8,7 +8,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.errors import Notice
 from vr4pv.geometry.frames import inverse, move, turn
-from vr4pv.simulation.checks.obstacles import COINCIDENT, Obstacle, all_round
+from vr4pv.simulation.checks.obstacles import COINCIDENT, Obstacle, fibonacci_sphere
 
 VIEWPOINTS = 24
 """How many cells look around for them."""
@@ -33,7 +33,7 @@ def coincident_faces(
         return []
     origins = np.repeat(viewpoints, _RAYS, axis=0)
     # Each viewpoint takes other directions, so that a row of cells leaves no gaps in common.
-    rays = all_round(len(origins)).reshape(_RAYS, -1, 3).swapaxes(0, 1).reshape(-1, 3)
+    rays = fibonacci_sphere(len(origins)).reshape(_RAYS, -1, 3).swapaxes(0, 1).reshape(-1, 3)
     layer, ray, distance, normal = _hits(obstacles, world_from_object, origins, rays)
     order = np.lexsort((distance, ray))
     layer, ray, distance, normal = layer[order], ray[order], distance[order], normal[order]

@@ -7,7 +7,7 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.frames import unit
 from vr4pv.geometry.index import MeshIndex, index_of
 from vr4pv.geometry.mesh import Mesh
-from vr4pv.simulation.checks.obstacles import COINCIDENT, Obstacle, all_round
+from vr4pv.simulation.checks.obstacles import COINCIDENT, Obstacle, fibonacci_sphere
 
 TYPED = 0.0015
 """Poses are typed to the millimetre, so what touches may seem to overlap by as much [m]."""
@@ -97,7 +97,7 @@ def _parts(points: Array) -> list[Array]:
 
 def _shut(points: Array, obstacle: Obstacle, count: int) -> Mask:
     """`[point]`: whether opaque faces stop every ray. A building may lack its floor."""
-    rays = all_round(count)
+    rays = fibonacci_sphere(count)
     rays = np.tile(rays[rays[:, 2] > -0.1], (len(points), 1))
     origins = np.repeat(points, len(rays) // len(points), axis=0)
     distance, _, passing = obstacle.first_hit(origins, rays)
@@ -106,7 +106,7 @@ def _shut(points: Array, obstacle: Obstacle, count: int) -> Mask:
 
 def _in_solid(points: Array, obstacle: Obstacle) -> Mask:
     """By most rays: they meet a face from behind, or cross an odd number of faces."""
-    ways = all_round(10)[:5]
+    ways = fibonacci_sphere(10)[:5]
     origins, rays = np.repeat(points, len(ways), axis=0), np.tile(ways, (len(points), 1))
     behind = np.sum(obstacle.first_hit(origins, rays)[1] * rays, axis=1) > 0.0
     odd, going = np.zeros(len(rays), dtype=bool), np.flatnonzero(~behind)

@@ -15,10 +15,11 @@ from vr4pv.scene.schema import Scene
 from vr4pv.simulation.checks.coincident import VIEWPOINTS, coincident_faces
 from vr4pv.simulation.checks.collisions import inset_triangles, inside, pierced, under_terrain
 from vr4pv.simulation.checks.obstacles import COINCIDENT, obstacle_of
-from vr4pv.simulation.checks.support import afloat, on_a_body, on_glass
+from vr4pv.simulation.checks.support import on_a_body, on_glass, unsupported
 from vr4pv.simulation.motion.rig import Rig
 from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly
 from vr4pv.simulation.objects.world import mounts
+from vr4pv.simulation.power.stringing import as_ranges
 from vr4pv.simulation.site.weather_steps import WeatherSteps
 from vr4pv.simulation.stage_cache import StageCache, only
 
@@ -174,7 +175,7 @@ def _support(assembly: Assembly, index: int, intent: _Intent) -> Iterator[Findin
             f"far from '{shape.name}', which is to carry them. Poses are in metres in that "
             "object's frame, not in the world's: check them, and the model's `units`."
         )
-        yield "cells-far-from-object", afloat(pieces, shape.mesh), text
+        yield "cells-far-from-object", unsupported(pieces, shape.mesh), text
     glazed = on_glass(assembly.groups[index].cells, shape)
     if not (intent.part_chosen and glazed.all()):
         text = (
@@ -197,6 +198,5 @@ def _some(points: Array) -> Array:
 
 def _named(group: str, which: Mask, each: int) -> str:
     """Such as "roof.0-59, roof.120 lie", for pieces of `each` cells."""
-    runs = np.flatnonzero(np.diff(which, prepend=False, append=False)).reshape(-1, 2) * each
-    names = [f"{group}.{a}" + f"-{b - 1}" * (b - a > 1) for a, b in runs.tolist()]
-    return f"{listed(names, 6)} {'lie' if which.sum() * each > 1 else 'lies'}"
+    cells = np.flatnonzero(np.repeat(which, each))
+    return f"{listed(as_ranges(group, cells), 6)} {'lie' if len(cells) > 1 else 'lies'}"

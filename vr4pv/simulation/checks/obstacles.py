@@ -66,7 +66,7 @@ def obstacle_of(surfaces: Surfaces) -> Obstacle:
     return _OBSTACLES[surfaces]
 
 
-def all_round(count: int) -> Array:
+def fibonacci_sphere(count: int) -> Array:
     """Directions `[count, 3]` on a golden spiral, even over the sphere and along no axis."""
     index = np.arange(count) + 0.5
     return direction(137.508 * index, np.degrees(np.arcsin(1 - 2 * index / count)))

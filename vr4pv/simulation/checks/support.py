@@ -18,7 +18,7 @@ _LONGEST_STRUT = 3.0
 """A mount that the model leaves out holds a cell this far off at most [m]."""
 
 
-def afloat(cells: Cells, mesh: Mesh) -> Mask:
+def unsupported(cells: Cells, mesh: Mesh) -> Mask:
     """`[cell]`: whether it is far from the mesh, and so are all that it forms an array with."""
     width = max(float(np.hypot(*np.ptp(outline, axis=0))) for outline in cells.outlines)
     limit = max(2 * width, min(float(np.linalg.norm(mesh.size)) / 2, _LONGEST_STRUT))

@@ -21,7 +21,7 @@ from vr4pv.readers.notices import NoticeLog
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.motion.links import check_link, load_links
 from vr4pv.simulation.motion.surroundings import RoadsideShade
-from vr4pv.simulation.objects.maps import lined_up
+from vr4pv.simulation.objects.maps import georeferenced
 from vr4pv.simulation.objects.shapes import Shape
 from vr4pv.simulation.site.weather_steps import WeatherSteps
 
@@ -41,7 +41,7 @@ class Rig:
     warnings: tuple[Notice, ...]
 
     def __init__(self, scene: Scene, shapes: Sequence[Shape], zone: tzinfo) -> None:
-        scene, notes = lined_up(scene, shapes)
+        scene, notes = georeferenced(scene, shapes)
         self._scene, self._shapes, self._zone = scene, shapes, zone
         self._lineages = [_lineage(scene, index) for index in range(len(scene.objects))]
         parents = [line[-2] if len(line) > 1 else None for line in self._lineages]

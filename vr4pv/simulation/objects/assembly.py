@@ -60,8 +60,9 @@ class Assembly:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """Each once, however many groups are of one type."""
-        stages = (*self.shapes, *self.kinds, *self.groups)
-        return tuple(dict.fromkeys(note for stage in stages for note in stage.warnings))
+        stages = (self.shapes, self.kinds, self.groups)
+        notes = (note for stage in stages for item in stage for note in item.warnings)
+        return tuple(dict.fromkeys(notes))
 
 
 def load_shapes(scene: Scene, stage_cache: StageCache) -> tuple[Shape, ...]:

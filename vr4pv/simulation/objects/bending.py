@@ -59,7 +59,7 @@ def too_tight(index: MeshIndex, rules: Rules, pieces: Cells) -> str:
 
 
 def strained(strain: Array, outline: Array) -> Iterator[Notice]:
-    """A dome or a saddle stretches a sheet, by the square of its width."""
+    """A warning of strain, which on a double curve grows with the square of a sheet's width."""
     if (worst := np.fmax.reduce(strain, initial=0.0)) > _STRAINS[0]:
         width = 1000 * np.ptp(outline, axis=0).min() * np.sqrt(_STRAINS[0] / worst)
         text = (

@@ -15,7 +15,7 @@ from vr4pv.optics.spectra import reference_spectrum
 from vr4pv.readers.spectra import read_transmittance
 from vr4pv.scene.objects import Object, Part
 
-Place = Callable[..., str]
+Where = Callable[..., str]
 """The place in the scene of one of the object's keys."""
 _SLACK = 0.005
 """Datasheets round: clear glass is said to pass 0.92, and to reflect 0.08."""
@@ -39,8 +39,8 @@ class Glazing:
             return float(self.spectra[transmittance] @ reference_spectrum())
         return transmittance
 
-    def settle(
-        self, thing: Object, reflectance: Array, transmittance: Array, given: Mask, place: Place
+    def fill_defaults(
+        self, thing: Object, reflectance: Array, transmittance: Array, given: Mask, place: Where
     ) -> None:
         """Fill in, in place, what mirrors and panes leave open: what is NaN, or not `given`."""
         panes, index = self.refractive_index > 0.0, self.refractive_index
@@ -66,7 +66,7 @@ class Glazing:
             )
 
 
-def glazing_of(mesh: Mesh, thing: Object, place: Place) -> Glazing | None:
+def glazing_of(mesh: Mesh, thing: Object, place: Where) -> Glazing | None:
     """None for an object that has nothing of the kind."""
     tables: list[tuple[tuple[str, ...], Object | Part]] = [((), thing)]
     tables += [(("parts", name), part) for name, part in thing.parts.items()]

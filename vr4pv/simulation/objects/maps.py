@@ -1,4 +1,4 @@
-"""Objects in map coordinates, lined up with each other."""
+"""Georeferencing: objects in map coordinates."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from vr4pv.simulation.objects.shapes import Shape
 from vr4pv.simulation.objects.sizes import MAP_DISTANCE, horizontal_distance, on_a_map
 
 
-def lined_up(scene: Scene, shapes: Sequence[Shape]) -> tuple[Scene, tuple[Notice, ...]]:
+def georeferenced(scene: Scene, shapes: Sequence[Shape]) -> tuple[Scene, tuple[Notice, ...]]:
     """The scene with its georeferenced models on the map, and warnings about strays.
 
     A model whose file gives the map coordinates of its origin goes there if it has no position

@@ -16,7 +16,7 @@ from vr4pv.raytrace.mirror_planes import MAX_PLANES, mirror_planes
 from vr4pv.readers.cad.companions import with_texture
 from vr4pv.readers.cad.model import GLASS, is_glass
 from vr4pv.scene.objects import Object, Part
-from vr4pv.simulation.objects.glazing import Place, glazing_of
+from vr4pv.simulation.objects.glazing import Where, glazing_of
 
 REFLECTANCE = 0.2
 CLEAREST_GLASS = 0.9
@@ -45,7 +45,7 @@ class Seasons:
         return self._months[key]
 
 
-def dressed(meshes: list[Mesh], thing: Object, place: Place) -> list[Mesh]:
+def textured_and_trimmed(meshes: list[Mesh], thing: Object, place: Where) -> list[Mesh]:
     """An object's model and any shadow model, with its textures and without what it omits."""
     keys = [(("omit", index), name) for index, name in enumerate(thing.omit)]
     for key, name in keys + [(("parts", name), name) for name in thing.parts]:
@@ -65,7 +65,7 @@ def dressed(meshes: list[Mesh], thing: Object, place: Place) -> list[Mesh]:
     return [mesh.subset(faces) for mesh, faces in zip(meshes, kept, strict=True)]
 
 
-def seasons_of(mesh: Mesh, thing: Object, place: Place) -> Seasons:
+def seasons_of(mesh: Mesh, thing: Object, place: Where) -> Seasons:
     """The mesh as light meets it: each face once, panes and cut-outs resolved."""
     reflectance, transmittance, bare, named, notes = face_optics(mesh, thing, place)
     # Where a file doubles a face, one side is often left in a default material.
@@ -114,7 +114,7 @@ def _retextured(mesh: Mesh, faces: Mask, part: Part) -> Mesh:
 
 
 def face_optics(
-    mesh: Mesh, thing: Object, place: Place
+    mesh: Mesh, thing: Object, place: Where
 ) -> tuple[Array, Array, Indices, Mask, list[Notice]]:
     """Each face's reflectance, transmittance and bare months, and whether `parts` names it."""
     count = len(mesh.faces)
@@ -138,7 +138,7 @@ def face_optics(
         if part.bare or "bare" in part.model_fields_set:
             bare[faces] = sum(1 << month for month in set(part.bare))
     if glazing:
-        glazing.settle(thing, reflectance, transmittance, given, place)
+        glazing.fill_defaults(thing, reflectance, transmittance, given, place)
     excess = given & (reflectance + transmittance > 1.0 + 1e-9)
     for name, part in reversed(thing.parts.items()):
         if excess.any() and part.reflectance and (both := excess & mesh.find(name)).any():

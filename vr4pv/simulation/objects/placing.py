@@ -9,7 +9,7 @@ from vr4pv.arrays import Array, Indices
 from vr4pv.errors import InputError, Notice, at
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.index import index_of
-from vr4pv.geometry.mesh import Mesh
+from vr4pv.geometry.mesh import Mesh, listed
 from vr4pv.geometry.placement.footprint import CURVED, FITS, LIFT, MISFITS, TIGHT
 from vr4pv.geometry.placement.grid import lay_grid
 from vr4pv.geometry.placement.points import snap
@@ -226,8 +226,7 @@ def _seats(group: CellGroup, mesh: Mesh, rules: Rules) -> tuple[Seats, list[Noti
 
 def _named(noun: str, which: Indices) -> str:
     """Such as "points 0, 3 and 2 more"."""
-    more = f" and {len(which) - _NAMED} more" if len(which) > _NAMED else ""
-    return f"{noun}{'s' * (len(which) > 1)} {', '.join(map(str, which[:_NAMED]))}{more}"
+    return f"{noun}{'s' * (len(which) > 1)} {listed(list(map(str, which)), _NAMED)}"
 
 
 def _sizes(mesh: Mesh, outline: Array) -> str:

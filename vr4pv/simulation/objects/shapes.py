@@ -15,7 +15,7 @@ from vr4pv.readers.cad.reading import check_coordinates, read_model
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.section import FARTHEST
-from vr4pv.simulation.objects.optics import Seasons, dressed, seasons_of
+from vr4pv.simulation.objects.optics import Seasons, seasons_of, textured_and_trimmed
 from vr4pv.simulation.objects.sizes import on_a_map, size_warnings
 from vr4pv.simulation.stage_cache import StageCache
 
@@ -77,7 +77,7 @@ def shape_from(model: Model, scene: Scene, index: int) -> Shape:
         carries = any(group.on == thing.name for group in scene.cells)
         notes += [*simple.warnings, *_shadow_warnings(meshes[0], meshes[1], carries)]
 
-    meshes = dressed(meshes, thing, place)
+    meshes = textured_and_trimmed(meshes, thing, place)
     seasons = seasons_of(meshes[-1], thing, place)
     north = north_turn(model, object_from_model)
     if abs(north) > 0.5 and on_a_map(meshes[0].bounds):

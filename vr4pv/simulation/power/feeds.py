@@ -17,7 +17,7 @@ from vr4pv.simulation.power.stringing import Stringing
 
 
 @dataclass(eq=False)
-class Delivery:
+class StringOutputs:
     """What reaches the converters, each `[step]`."""
 
     losses: Losses
@@ -50,10 +50,8 @@ class Feeds:
                     self._optimized[string] = self._add([MpptInput([each]) for each in modules])
                     strings += len(modules)
                 continue
-            table, series = (
-                converters.tables[name],
-                [stringing.strings[i] for i in members.values()],
-            )
+            table = converters.tables[name]
+            series = [stringing.strings[index] for index in members.values()]
             self._plain[name] = len(self.inputs), strings
             limits = converters.windows[name], converters.max_current(name)
             self._add([MpptInput(series, *limits, table.voc_fraction, table.scan_interval)])
@@ -77,20 +75,20 @@ class Feeds:
         """Whether any string has optimisers."""
         return bool(self._optimized)
 
-    def deliver(self, work: Operation) -> Delivery:
-        """Cables take I²R at the operating point, which is exact to first order."""
-        delivery = Delivery({})
+    def outputs(self, work: Operation) -> StringOutputs:
+        """The strings' power. Cables take I²R at the operating point, exact to first order."""
+        outputs = StringOutputs({})
         for cause, name in self._causes.items():
-            delivery.lose(cause, getattr(work, name).sum(axis=1))
+            outputs.lose(cause, getattr(work, name).sum(axis=1))
         cables = []
         for name, members in self._converters.mppts.items():
-            power, current = np.stack(list(self._strings(name, work, delivery)), axis=1)
+            power, current = np.stack(list(self._strings(name, work, outputs)), axis=1)
             total, flowing = power.sum(axis=0), current.sum(axis=0)
             if name in self._plain:
                 index = self._plain[name][0]
                 total, voltage = work.power[:, index], work.voltage[:, index]
                 if self._converters.windows[name]:
-                    delivery.missed[name] = work.missed[:, index]
+                    outputs.missed[name] = work.missed[:, index]
             else:
                 voltage = _ratio(total, flowing)
             if any(resistance := [self._tables[index].resistance for index in members.values()]):
@@ -98,22 +96,20 @@ class Feeds:
                 cables.append(np.minimum(heat.sum(axis=0), total))
                 power = power - heat * _ratio(cables[-1], heat.sum(axis=0))
                 total, voltage = total - cables[-1], voltage * (1 - _ratio(cables[-1], total))
-            columns = delivery.columns[name] = {}
+            columns = outputs.columns[name] = {}
             for string, watts, amperes in zip(members, power, current, strict=True):
                 columns |= {
                     f"string.{string}.power_w": watts,
                     f"string.{string}.current_a": amperes,
                 }
-            delivery.sources.append(PowerFlow(total, voltage))
+            outputs.sources.append(PowerFlow(total, voltage))
         if cables:
-            delivery.lose("cables", np.sum(cables, axis=0))
-        delivery.sources += [
-            PowerFlow(work.power[:, on], work.voltage[:, on]) for on in self._micro
-        ]
-        return delivery
+            outputs.lose("cables", np.sum(cables, axis=0))
+        outputs.sources += [PowerFlow(work.power[:, on], work.voltage[:, on]) for on in self._micro]
+        return outputs
 
     def _strings(
-        self, mppt: str, work: Operation, delivery: Delivery
+        self, mppt: str, work: Operation, outputs: StringOutputs
     ) -> Iterator[tuple[Array, Array]]:
         """Each string's power [W] and current [A]."""
         members = self._converters.mppts[mppt]
@@ -122,14 +118,14 @@ class Feeds:
             for current in work.current.T[first : first + len(members)]:
                 yield work.voltage[:, index] * current, current
             return
-        share = (self._converters.max_current(mppt) or np.inf) / len(members)
+        per_string = (self._converters.max_current(mppt) or np.inf) / len(members)
         for string, index in members.items():
             limits = dict(self._tables[index].optimizer or ())
-            limits["max_current"] = min(limits["max_current"] or np.inf, share)
+            limits["max_current"] = min(limits["max_current"] or np.inf, per_string)
             on, window = self._optimized[string], self._converters.windows[mppt]
             output = optimized_string(work.power[:, on], work.voltage[:, on], window, **limits)
-            delivery.lose("optimizer_limit", output.limited)
-            delivery.lose("optimizers", output.heat)
+            outputs.lose("optimizer_limit", output.limited)
+            outputs.lose("optimizers", output.heat)
             yield output.power, _ratio(output.power, output.voltage)
 
     def _add(self, inputs: list[MpptInput]) -> slice:

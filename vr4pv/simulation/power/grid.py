@@ -23,7 +23,7 @@ _DEAR = 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Exchange:
+class GridExchange:
     """Energy by step [Wh], with the steps' middles and durations [s]."""
 
     middle: Array
@@ -78,7 +78,9 @@ def prices(
     return tariff.mean(middle, duration, zone)
 
 
-def settle(scene: Scene, flows: Exchange, zone: tzinfo, warnings: list[Notice]) -> dict[str, Any]:
+def grid_totals(
+    scene: Scene, flows: GridExchange, zone: tzinfo, warnings: list[Notice]
+) -> dict[str, Any]:
     """The summary's entries for the grid and the investment."""
     grid = scene.grid or UtilityGrid()
     supply, load, imported, exported, spilled = (

@@ -22,7 +22,7 @@ from vr4pv.simulation.power.ratings import (
     Fitted,
     default_technology,
     rated_diode,
-    unit_doubts,
+    unit_warnings,
 )
 
 
@@ -68,7 +68,7 @@ class CellKind:
         """Of one cell, at 1000 W/m² and 25 °C [W]."""
         return self.diode.peak_power
 
-    def noting(self, *assumed: Notice) -> "CellKind":
+    def with_warnings(self, *assumed: Notice) -> "CellKind":
         """The same, with these before its own warnings."""
         return replace(self, warnings=assumed + self.warnings)
 
@@ -81,7 +81,7 @@ def cell_kind(scene: Scene, group_index: int) -> CellKind:
     kind = named_type(scene, group.type or DEFAULT_TYPE, scene.where("cells", group_index, "type"))
     if group.type is None:
         said = f"The cells '{group.name}' have no type: the 125 mm {DEFAULT_TYPE} cell is assumed."
-        return kind.noting(Notice("default-cell-type", said))
+        return kind.with_warnings(Notice("default-cell-type", said))
     return kind
 
 
@@ -99,7 +99,7 @@ def named_type(scene: Scene, name: str, place: str) -> CellKind:
         if name.lower().endswith(".pan"):
             raise InputError("a PAN file is a whole module", "Name it with `module`, not `type`")
         table, assumed = cec_cell(name, [*scene.cell_types, *BUILT_IN])
-        return _cell(name, table).noting(*assumed)
+        return _cell(name, table).with_warnings(*assumed)
 
 
 def named_module(scene: Scene, name: str | Path, place: str) -> CellKind:
@@ -123,7 +123,7 @@ def named_module(scene: Scene, name: str | Path, place: str) -> CellKind:
                 "Name it with `type`, or lay out a module of it under [module_types]",
             )
         table, assumed = cec_module(name, scene.module_types)
-        return _module(name, table, None).noting(*assumed)
+        return _module(name, table, None).with_warnings(*assumed)
 
 
 def _cell(name: str, table: CellType) -> CellKind:
@@ -182,7 +182,7 @@ def _fitted(name: str, table: Ratings, outline: Array, fitted: Fitted, area: flo
     iam_table, read = read_iam(table.iam) if table.iam else (None, ())
     return CellKind(
         *(name, outline, np.zeros((1, 2)), outline, diode, table.bifaciality, table.a_r),
-        warnings=(*said, *read, *unit_doubts(name, table, diode, area)),
+        warnings=(*said, *read, *unit_warnings(name, table, diode, area)),
         technology=cast(Technology, table.technology or DEFAULT_TECHNOLOGY),
         iam_table=iam_table,
         eqe=table.eqe,

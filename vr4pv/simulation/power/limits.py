@@ -11,7 +11,7 @@ from vr4pv.errors import Notice
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.converter_tree import ConverterTree, WiredInverter
 from vr4pv.simulation.power.kinds import CellKind
-from vr4pv.simulation.power.sizing import DesignTemperatures, open_voltage
+from vr4pv.simulation.power.sizing import DesignTemperatures, voc_at
 from vr4pv.simulation.power.stringing import Stringing, cells_in
 
 OVERSIZED = "high-dc-ac-ratio"
@@ -30,7 +30,7 @@ _MENDS = {
 }
 
 
-def costly_limits(losses: Mapping[tuple[str, str], float], ideal: float) -> Iterator[Notice]:
+def limiting_warnings(losses: Mapping[tuple[str, str], float], ideal: float) -> Iterator[Notice]:
     """From a run's losses and ideal energy [Wh]."""
     for cause, mend in _MENDS.items():
         if (lost := losses.get(("dc", cause), 0.0)) > _HEAVY_CLIPPING * ideal:
@@ -66,7 +66,7 @@ class DesignLimits:
 
     def cold_voltage(self, series: Series) -> float:
         """The open-circuit voltage in full sun on the coldest morning [V]."""
-        return self.voltage(series, lambda diode: open_voltage(diode, self._design.coldest))
+        return self.voltage(series, lambda diode: voc_at(diode, self._design.coldest))
 
     def warnings(self) -> Iterator[Notice]:
         for index, series in enumerate(self._stringing.strings):

@@ -11,7 +11,7 @@ from vr4pv.simulation.power.catalogue import cell_gap, square_columns
 from vr4pv.simulation.power.ratings import (
     Fitted,
     default_technology,
-    power_coefficient_doubts,
+    gamma_pmp_warnings,
     with_breakdown,
 )
 
@@ -47,5 +47,5 @@ def pan_module(path: Path) -> tuple[ModuleType, Fitted, IamTable | None]:
     if abs(diode.peak_power / pan.power - 1) > 0.02:
         text = f"The diode model of {name} gives {diode.peak_power:.4g} W, not its {pan.power:g} W."
         said.append(Notice("pan-power", text))
-    said += power_coefficient_doubts(name, pan.gamma_pmp, diode, 1000.0, 0.03)
+    said += gamma_pmp_warnings(name, pan.gamma_pmp, diode, 1000.0, 0.03)
     return table, (diode, said), pan.iam

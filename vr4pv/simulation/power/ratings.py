@@ -10,7 +10,7 @@ from vr4pv.circuit.diode import Diode
 from vr4pv.circuit.fitting import Datasheet, fit_datasheet, relative_efficiency, with_coefficients
 from vr4pv.circuit.matrix_fit import fit_matrix
 from vr4pv.circuit.sera import fit_sera
-from vr4pv.circuit.technologies import TECHNOLOGIES, Traits
+from vr4pv.circuit.technologies import TECHNOLOGIES, CellDefaults
 from vr4pv.errors import Notice, at
 from vr4pv.readers.cell_measurements import read_matrix
 from vr4pv.scene.cell_types import PARAMETERS, Ratings
@@ -27,18 +27,18 @@ Fitted = tuple[Diode, list[Notice]]
 
 def rated_diode(name: str, table: Ratings, series: int) -> Fitted:
     """The diode of `series` cells that has the table's figures."""
-    traits = TECHNOLOGIES[table.technology or DEFAULT_TECHNOLOGY]
+    defaults = TECHNOLOGIES[table.technology or DEFAULT_TECHNOLOGY]
     if table.matrix is not None:
-        return _from_matrix(name, table, traits, series, table.matrix)
+        return _from_matrix(name, table, defaults, series, table.matrix)
     rated, said = 1000.0, list[Notice]()
     if table.rated_at is not None:
         rated = rated_irradiance(table.rated_at, table.technology or DEFAULT_TECHNOLOGY, table.eqe)
     if table.isc and table.voc and table.imp and table.vmp:
         sheet = Datasheet(table.isc, table.voc, table.imp, table.vmp, series, rated)
-        diode, said = _from_datasheet(name, table, traits, sheet)
+        diode, said = _from_datasheet(name, table, defaults, sheet)
     else:
         diode = Diode(**table.model_dump(include=set(PARAMETERS)), cells_in_series=series)
-    diode, assumed = _warming(name, table, traits, with_breakdown(diode, table), rated)
+    diode, assumed = _temperature_fit(name, table, defaults, with_breakdown(diode, table), rated)
     return diode, said + assumed
 
 
@@ -52,16 +52,16 @@ def with_breakdown(diode: Diode, table: Ratings) -> Diode:
     return replace(diode, **keys)
 
 
-def _from_datasheet(name: str, table: Ratings, traits: Traits, sheet: Datasheet) -> Fitted:
+def _from_datasheet(name: str, table: Ratings, defaults: CellDefaults, sheet: Datasheet) -> Fitted:
     if table.fit == "sera" and (diode := fit_sera(sheet)):
         return diode, []
-    diode, said = fit_datasheet(sheet, traits, table.low_light), []
+    diode, said = fit_datasheet(sheet, defaults, table.low_light), []
     if table.fit == "sera":
         text = f"Sera's fit has no physical solution for '{name}', so the default fit is used."
         said.append(Notice("fallback-fit", text))
     technology = table.technology or DEFAULT_TECHNOLOGY
     if table.technology is None:
-        low, high = traits.voc
+        low, high = defaults.voc
         unlikely = not low - 0.1 < sheet.voc / sheet.cells_in_series < high + 0.05
         said.append(default_technology(name, minor=not (unlikely or table.rated_at)))
     if table.low_light is None and table.rated_at is None:
@@ -79,13 +79,17 @@ def _from_datasheet(name: str, table: Ratings, traits: Traits, sheet: Datasheet)
     return diode, said
 
 
-def _from_matrix(name: str, table: Ratings, traits: Traits, series: int, path: Path) -> Fitted:
+def _from_matrix(
+    name: str, table: Ratings, defaults: CellDefaults, series: int, path: Path
+) -> Fitted:
     matrix, read = read_matrix(path)
     with at(str(path)):
-        diode, said = with_breakdown(fit_matrix(matrix, traits, series), table), list(read)
+        diode, said = with_breakdown(fit_matrix(matrix, defaults, series), table), list(read)
     keys = [key for key in ("alpha_isc", "beta_voc", "gamma_pmp") if key in table.model_fields_set]
     if np.ptp(matrix.temperature) < _ONE_TEMPERATURE and np.ptp([25, *matrix.temperature]) < 10:
-        diode, assumed = _warming(name, table, traits, diode, min(matrix.irradiance.max(), 1000))
+        diode, assumed = _temperature_fit(
+            name, table, defaults, diode, min(matrix.irradiance.max(), 1000)
+        )
         said += assumed
     elif np.ptp(matrix.temperature) < _ONE_TEMPERATURE:
         text = f"The matrix of '{name}' has one temperature: its technology gives the others."
@@ -102,11 +106,13 @@ def _from_matrix(name: str, table: Ratings, traits: Traits, series: int, path: P
     return diode, [*said, Notice("matrix-fit", text, minor=bool(rms < _POOR_FIT))]
 
 
-def _warming(name: str, table: Ratings, traits: Traits, diode: Diode, rated: float) -> Fitted:
+def _temperature_fit(
+    name: str, table: Ratings, defaults: CellDefaults, diode: Diode, rated: float
+) -> Fitted:
     """With the table's temperature coefficients, which hold at `rated` [W/m²]."""
     said, given = [], {}
     for key in ("alpha_isc", "beta_voc"):
-        given[key] = getattr(table if key in table.model_fields_set else traits, key) / 100
+        given[key] = getattr(table if key in table.model_fields_set else defaults, key) / 100
         if key not in table.model_fields_set:
             whose = "silicon" if table.technology in (None, "c-si") else table.technology
             text = f"'{name}' has no {key}: {whose}'s {100 * given[key]:g} %/K is assumed."
@@ -116,10 +122,10 @@ def _warming(name: str, table: Ratings, traits: Traits, diode: Diode, rated: flo
         # A technology's own coefficients are those of full sun.
         rated = 1000.0
     diode = with_coefficients(diode, given["alpha_isc"], given["beta_voc"], gamma, rated)
-    return diode, said + list(power_coefficient_doubts(name, table.gamma_pmp, diode, rated, 1e-3))
+    return diode, said + list(gamma_pmp_warnings(name, table.gamma_pmp, diode, rated, 1e-3))
 
 
-def power_coefficient_doubts(
+def gamma_pmp_warnings(
     name: str, gamma_pmp: float | None, diode: Diode, rated: float, tolerance: float
 ) -> Iterator[Notice]:
     """A warning if the diode's power misses `gamma_pmp` by over `tolerance` [%/K]."""
@@ -131,7 +137,7 @@ def power_coefficient_doubts(
             yield Notice("coefficients-disagree", said)
 
 
-def unit_doubts(name: str, table: Ratings, diode: Diode, area: float) -> Iterator[Notice]:
+def unit_warnings(name: str, table: Ratings, diode: Diode, area: float) -> Iterator[Notice]:
     """Warnings of figures that seem to be in another unit. The cells cover `area` [m²]."""
     if -0.05 < table.beta_voc < 0:
         said = f"'{name}' has a beta_voc of only {table.beta_voc:g}. Its unit is %/K."

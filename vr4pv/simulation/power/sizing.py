@@ -1,7 +1,7 @@
 """Sizing strings: their voltages in the cold and the heat, and stringing within an inverter's."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from vr4pv.scene.electrical import String
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.inverters import InverterKind, inverter_kind
 from vr4pv.simulation.power.kinds import CellKind
-from vr4pv.simulation.power.stringing import group_index, module_blocks
+from vr4pv.simulation.power.stringing import as_ranges, group_index, module_blocks
 
 HOT_RISE = 35.0
 """How far cells on a roof in full sun stand above the hottest air [K]."""
@@ -57,8 +57,8 @@ class DesignTemperatures:
         return bool((weather.table.index[-1] - weather.table.index[0]).days >= _MOST_OF_A_YEAR)
 
 
-def open_voltage(diode: Diode, temp_cell: float) -> float:
-    """At 1000 W/m² [V]."""
+def voc_at(diode: Diode, temp_cell: float) -> float:
+    """The open-circuit voltage [V] at 1000 W/m² and a temperature [°C]."""
     return diode.voc * (1 + diode.beta_voc * (temp_cell - 25.0))
 
 
@@ -88,7 +88,7 @@ class _Lengths(NamedTuple):
     parallel: int
 
 
-def strung_automatically(
+def size_strings(
     scene: Scene, kinds: Sequence[CellKind], normals: Sequence[Array], design: DesignTemperatures
 ) -> tuple[Scene, list[Notice]]:
     """The scene with each `auto_string` written out. `normals` are each group's, `[module, 3]`."""
@@ -119,7 +119,7 @@ def strung_automatically(
                 wired = [next(names) for _ in range(parallel)]
                 mppts.append(wired[0])
                 for name in wired:
-                    ranges, modules = list(_ranges(group_name, modules[:length])), modules[length:]
+                    ranges, modules = as_ranges(group_name, modules[:length]), modules[length:]
                     strings.append(
                         String(name=name, modules=ranges, mppt=wired[0], optimizer=table.optimizer)
                     )
@@ -161,7 +161,7 @@ def _lengths(
     (cold, hot), (low, high) = design.extremes, inverter.window
     series, side_by_side = in_series(module)
     current, voltage = module.diode.maximum(1000.0, np.array([cold, hot]))
-    voc, (vmp_cold, vmp_hot) = series * open_voltage(module.diode, cold), series * voltage
+    voc, (vmp_cold, vmp_hot) = series * voc_at(module.diode, cold), series * voltage
     if optimizer:
         # Optimisers set the voltage themselves, so the power that it carries limits a string.
         reach = min(optimizer.max_voltage or math.inf, math.inf if optimizer.boost else vmp_hot)
@@ -235,8 +235,3 @@ def _fewest_mppts(modules: int, lengths: _Lengths) -> list[tuple[int, int]]:
         plan.append(choices[last[modules]])
         modules -= last[modules]
     return plan
-
-
-def _ranges(group: str, modules: Indices) -> Iterator[str]:
-    for run in np.split(modules, np.flatnonzero(np.diff(modules) != 1) + 1):
-        yield f"{group}.{run[0]}" + f"-{run[-1]}" * (len(run) > 1)

@@ -10,6 +10,7 @@ import numpy as np
 from vr4pv.arrays import Indices
 from vr4pv.circuit.wiring import Block, Series, in_blocks
 from vr4pv.errors import InputError, Notice, at, suggest
+from vr4pv.geometry.mesh import listed
 from vr4pv.scene.electrical import BYPASS_VOLTAGE, String
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.kinds import CellKind
@@ -229,18 +230,17 @@ class Stringing:
     def loose_ranges(self) -> str:
         """The first few ranges of loose cells, for a message."""
         loose = np.flatnonzero(self.loose)
-        breaks = np.flatnonzero((np.diff(loose) > 1) | (np.diff(self.group_of[loose]) > 0)) + 1
-        ranges = [
-            self._name(run[0]) + (f"-{self._name(run[-1]).rpartition('.')[2]}" * (len(run) > 1))
-            for run in np.split(loose, breaks)[:6]
-        ]
-        return ", ".join([*ranges[:5], "..."] if len(ranges) > 5 else ranges)
+        ranges = (
+            as_ranges(name, loose[self.group_of[loose] == group] - self._starts[group])
+            for group, name in enumerate(self._names)
+        )
+        return listed(list(chain.from_iterable(ranges)), 5)
 
     def _warn_of_loose_cells(self) -> None:
-        loose, listed = np.flatnonzero(self.loose), self.loose_ranges()
+        loose, named = np.flatnonzero(self.loose), self.loose_ranges()
         each = "cell or module" if self.lone_modules else "cell"
         said = (
-            f"{len(loose)} cell{'s are' if len(loose) > 1 else ' is'} in no string ({listed}): "
+            f"{len(loose)} cell{'s are' if len(loose) > 1 else ' is'} in no string ({named}): "
             f"each such {each} is counted at its ideal, its own maximum power."
         )
         self.warnings.append(Notice("unstrung-cells", said))
@@ -252,6 +252,12 @@ def group_index(scene: Scene, name: str) -> int:
     if name not in names:
         raise InputError(f"there is no group of cells '{name}'", suggest(name, names))
     return names.index(name)
+
+
+def as_ranges(group: str, numbers: Indices) -> list[str]:
+    """Rising numbers as a string names them, such as "roof.0-59" and "roof.120"."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return [f"{group}.{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs if len(run)]
 
 
 def cells_in(string: Series) -> Indices:

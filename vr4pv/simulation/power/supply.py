@@ -14,7 +14,7 @@ from vr4pv.readers.text import read_bytes
 from vr4pv.scene.electrical import Load
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.vehicle import Vehicle
-from vr4pv.simulation.power.grid import Exchange, check_grid, settle
+from vr4pv.simulation.power.grid import GridExchange, check_grid, grid_totals
 
 
 class Travel(Protocol):
@@ -98,8 +98,8 @@ class Supply:
             spilled, none = flows.spilled - exported, np.zeros_like(load)
             times = substeps.middle, substeps.duration
             passed = supply - flows.unstarted
-            exchange = Exchange(*times, passed, load, flows.unmet, exported, spilled)
-            summary = settle(scene, exchange, zone, warnings)
+            exchange = GridExchange(*times, passed, load, flows.unmet, exported, spilled)
+            summary = grid_totals(scene, exchange, zone, warnings)
             energies |= {"spilled": spilled, "unmet": none, "import": flows.unmet}
             energies["export"], flows = exported, replace(flows, outage=none)
             if _under_way(substeps, travel):

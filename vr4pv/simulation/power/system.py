@@ -19,7 +19,7 @@ from vr4pv.simulation.power.converter_tree import ConverterTree
 from vr4pv.simulation.power.feeds import Feeds
 from vr4pv.simulation.power.kinds import CellKind
 from vr4pv.simulation.power.limits import DesignLimits
-from vr4pv.simulation.power.sizing import DesignTemperatures, strung_automatically
+from vr4pv.simulation.power.sizing import DesignTemperatures, size_strings
 from vr4pv.simulation.power.stringing import Stringing
 from vr4pv.simulation.power.supply import Supply
 
@@ -56,7 +56,7 @@ class PVSystem:
         Automatic strings need each group's `normals[module, 3]`, and the site's weather.
         """
         self._design = design = DesignTemperatures(scene, weather)
-        scene, sized = strung_automatically(scene, kinds, normals, design)
+        scene, sized = size_strings(scene, kinds, normals, design)
         self.scene = scene
         """With its automatic strings written out."""
         self.stringing = stringing = Stringing(scene, kinds, counts)
@@ -108,19 +108,19 @@ class PVSystem:
         """
         work = self._circuit.solve(effective, temp_cell, ends, state)
         ideal = work.cell_ideal.sum(axis=1, dtype=np.float64)
-        delivery = self._feeds.deliver(work)
-        losses, sources = delivery.losses, delivery.sources
+        fed = self._feeds.outputs(work)
+        losses, sources = fed.losses, fed.sources
         unstrung = ideal - sum(losses.values()) - sum(source.total for source in sources)
         unstrung[unstrung < 1e-12 * ideal] = 0
         loose = PowerFlow(unstrung, np.full_like(ideal, np.nan))
         outputs, converter_losses = convert(self.converters.roots, [*sources, loose])
         by_mppt: dict[str, Array] = {}
         for name, source in zip(self._mppts, sources, strict=False):
-            by_mppt |= delivery.columns[name]
+            by_mppt |= fed.columns[name]
             by_mppt[f"mppt.{name}.power_w"] = outputs.pop(f"mppt.{name}.power_w")
             by_mppt[f"mppt.{name}.voltage_v"] = source.voltage
-            if name in delivery.missed:
-                by_mppt[f"mppt.{name}.missed_w"] = delivery.missed[name]
+            if name in fed.missed:
+                by_mppt[f"mppt.{name}.missed_w"] = fed.missed[name]
         columns = {"power_w": outputs.pop("power_w"), "power_ideal_w": ideal, **outputs, **by_mppt}
         for term, watts in converter_losses.items():
             losses[term] = losses.get(term, 0) + watts

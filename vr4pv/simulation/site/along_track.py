@@ -99,7 +99,7 @@ def weather_along(
         pd.Timedelta(seconds=step),
         instant=False,
         elevation=first.elevation,
-        warnings=(*_account(used, away[:, 0], seconds, step, zone), *notes),
+        warnings=(*_station_warnings(used, away[:, 0], seconds, step, zone), *notes),
         format=first.format,
         synthetic=first.synthetic,
     )
@@ -184,7 +184,7 @@ def _air(there: WeatherSteps, weather: WeatherData, seconds: Array) -> dict[str,
     return air
 
 
-def _account(
+def _station_warnings(
     used: list[Station], away: Array, seconds: Array, step: float, zone: tzinfo
 ) -> list[Notice]:
     names = listed([station.name for station in used], 12)

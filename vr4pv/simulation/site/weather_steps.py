@@ -83,7 +83,7 @@ def build_weather_steps(
     """
     zone = scene_zone(scene, weather)
     steps = plan_steps(scene, weather, zone)
-    site = _Site(scene, zone, _observer(scene, weather, locate, steps))
+    site = _SiteModel(scene, zone, _observer(scene, weather, locate, steps))
     if scene.site.albedo == "weather" and (weather is None or "albedo" not in weather.table):
         raise InputError(
             "the weather has no albedo",
@@ -147,7 +147,7 @@ def _altitude(locate: Locate | None) -> Callable[[Array], Array] | None:
     return cast("Callable[[Array], Array]", locate.altitude)
 
 
-def _note_flight(site: "_Site", locate: Locate | None, steps: Steps) -> None:
+def _note_flight(site: "_SiteModel", locate: Locate | None, steps: Steps) -> None:
     altitude = _altitude(locate)
     if altitude and (highest := altitude(steps.seconds).max()) > site.observer.elevation + _ALOFT:
         site.notes.add(
@@ -158,7 +158,7 @@ def _note_flight(site: "_Site", locate: Locate | None, steps: Steps) -> None:
 
 
 @dataclass(frozen=True)
-class _Site:
+class _SiteModel:
     """Gives the atmosphere at any moment."""
 
     scene: Scene
@@ -201,7 +201,7 @@ class _Site:
         return np.full(len(seconds), float(albedo))
 
 
-def _cloudless(site: _Site, steps: Steps) -> tuple[Steps, Columns, Atmosphere]:
+def _cloudless(site: _SiteModel, steps: Steps) -> tuple[Steps, Columns, Atmosphere]:
     air = site.air(steps.seconds, steps.duration, {})
     if (step := steps.duration[0]) <= _LONGEST_SLICE or steps.edges is None:
         columns = clear_sky(air, site.scene.physics.clear_sky)
@@ -231,7 +231,7 @@ def _equivalent_dni(beam_horizontal: Array, air: Atmosphere) -> Array:
 
 
 def _rows(
-    site: _Site, weather: WeatherData, near: Array, whole: bool
+    site: _SiteModel, weather: WeatherData, near: Array, whole: bool
 ) -> tuple[Columns, Atmosphere]:
     """The weather's rows within a day of these seconds, and the atmosphere of each.
 
@@ -259,7 +259,7 @@ def _rows(
 
 
 def _from_sensor(
-    site: _Site, measured: Array, plane: tuple[float, float], air: Atmosphere
+    site: _SiteModel, measured: Array, plane: tuple[float, float], air: Atmosphere
 ) -> Components:
     """GHI, DNI and DHI from a tilted sensor, with a warning if no sky explains its light."""
     normal, sky = direction(plane[1], 90.0 - plane[0]), site.scene.physics.sky
@@ -280,7 +280,7 @@ def _taken(columns: Columns, rows: Rows) -> Columns:
     return {name: values[rows] for name, values in columns.items()}
 
 
-def _from_rows(site: _Site, weather: WeatherData, steps: Steps) -> tuple[Columns, Atmosphere]:
+def _from_rows(site: _SiteModel, weather: WeatherData, steps: Steps) -> tuple[Columns, Atmosphere]:
     columns, air = _rows(site, weather, steps.seconds, whole=True)
     first = int(np.searchsorted(columns["seconds"], steps.seconds[0]))
     rows = slice(first, first + len(steps.seconds))
@@ -288,7 +288,7 @@ def _from_rows(site: _Site, weather: WeatherData, steps: Steps) -> tuple[Columns
 
 
 def _resampled(
-    site: _Site, weather: WeatherData, steps: Steps, edges: Array
+    site: _SiteModel, weather: WeatherData, steps: Steps, edges: Array
 ) -> tuple[Steps, Columns, Atmosphere]:
     spacing, step = weather.step.total_seconds(), float(steps.duration[0])
     columns, _ = _rows(site, weather, edges, whole=step > spacing)
@@ -315,7 +315,7 @@ def _resampled(
 
 
 def _sliced(
-    site: _Site, weather: WeatherData, columns: Columns, edges: Array, step: float
+    site: _SiteModel, weather: WeatherData, columns: Columns, edges: Array, step: float
 ) -> tuple[Slices, Columns]:
     """The slices under these steps, with the light in each; other columns stay by row."""
     spacing = weather.step.total_seconds()
@@ -340,7 +340,7 @@ def _sliced(
 
 
 def _without_gaps(
-    site: _Site, steps: Steps, columns: Columns, covered: Array
+    site: _SiteModel, steps: Steps, columns: Columns, covered: Array
 ) -> tuple[Steps, Columns]:
     """Steps count only for the time that has weather: a typical year has no leap day."""
     if (missing := steps.duration.sum() - covered.sum()) < 1.0:
@@ -353,7 +353,7 @@ def _without_gaps(
     return steps, _taken(columns, kept)
 
 
-def _in_a_gap(site: _Site) -> InputError:
+def _in_a_gap(site: _SiteModel) -> InputError:
     return InputError(
         "no row of the weather lies in the period",
         "Choose another period; a typical year has no 29 February",
