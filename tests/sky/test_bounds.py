@@ -55,15 +55,15 @@ def test_a_clear_sky_brightens_with_height_up_to_the_light_above_the_air(model):
 
 
 @pytest.mark.parametrize("model", CLEAR_SKIES)
-@pytest.mark.parametrize("height", [10_000.0, 20_000.0])
-def test_the_beam_aloft_is_near_that_of_birds_model_in_dry_clean_air(model, height):
+@pytest.mark.parametrize(("height", "within"), [(5000.0, 0.11), (10_000.0, 0.07), (20_000.0, 0.07)])
+def test_the_beam_aloft_is_near_that_of_birds_model_in_dry_clean_air(model, height, within):
     air = replace(air_at([30, 60]), elevation=height)
     airmass = pvlib.atmosphere.get_relative_airmass(air.zenith)
     aerosol, water = 0.1 * np.exp(-height / 2000), 1.5 * np.exp(-height / 2000)
     bird = pvlib.clearsky.bird(
         air.zenith, airmass, aerosol, aerosol, water, 0.3, air.pressure, air.dni_extra
     )
-    assert clear_sky(air, model)["dni"] == pytest.approx(bird["dni"], rel=0.07)
+    assert clear_sky(air, model)["dni"] == pytest.approx(bird["dni"], rel=within)
 
 
 def test_a_flight_gets_the_clear_sky_of_its_own_altitude(data):

@@ -108,11 +108,11 @@ def _flattened(stations: Stations, hinges: Hinges) -> FlatPanel:
     right = _unit(_sums(owner, right))
     center = _sums(owner, point) / tiles - middle * right
     # Upright as most pieces are, whichever of their sides they turn to each other.
-    level = np.exp(-1j * np.angle(np.sum((right / right[0]) ** 4)) / 4) / right[0]
+    upright = np.exp(-1j * np.angle(np.sum((right / right[0]) ** 4)) / 4) / right[0]
     if abs(np.mean((right / right[0]) ** 4)) < 0.5 and abs(np.mean(right)) > 0.05:
-        level = np.exp(-1j * np.angle(np.mean(right)))
+        upright = np.exp(-1j * np.angle(np.mean(right)))
     scales = (float(scale.min()), float(scale.max())) if len(scale) else (1.0, 1.0)
-    return FlatPanel(pieces, center * level, right * level, scales, seam)
+    return FlatPanel(pieces, center * upright, right * upright, scales, seam)
 
 
 def _laid_flat(stations: Stations, hinges: Hinges, owner: Indices) -> tuple[Points, Points, Mask]:
@@ -175,7 +175,7 @@ def _zipped(ends: Indices, joined: Mask, count: int) -> Mask:
 
 
 def _relaxed(hinges: Hinges, right: Points) -> tuple[Points, Points]:
-    """The points and rights that strain the hinges least, from a guess of the rights."""
+    """As-rigid-as-possible: the points and rights that strain the hinges least, from a guess."""
     (first, second), weight = hinges.ends.T, 1.0 / np.abs(hinges.reach)
     rows = np.tile(np.arange(len(first)), 2)
     slope = coo_array((np.r_[-weight, weight], (rows, np.r_[first, second]))).tocsc()[:, 1:]

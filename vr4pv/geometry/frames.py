@@ -32,6 +32,11 @@ def unit(vectors: ArrayLike) -> Array:
     return vectors / np.where(length > 0.0, length, 1.0)
 
 
+def dots(a: Array, b: Array) -> Array:
+    """The dot products `[..., 1]` of vectors `[..., 3]`, shaped to scale other vectors."""
+    return np.einsum("...k,...k->...", a, b)[..., None]
+
+
 def pose(
     position: ArrayLike = (0.0, 0.0, 0.0),
     heading: ArrayLike = 0.0,

@@ -51,8 +51,8 @@ def tile_outlines(
     tiles, shape, shapes = list[int](), list[int](), list[Array]()
     for tile, middle in enumerate(middles):
         piece = _within(outline - middle, half)
-        if (share := _area(piece) / _area(whole)) > 1e-6:
-            piece = whole if share > 1 - 1e-9 else piece
+        if (fraction := _area(piece) / _area(whole)) > 1e-6:
+            piece = whole if fraction > 1 - 1e-9 else piece
             known = [i for i, other in enumerate(shapes) if other is piece]
             shape.append(known[0] if known else len(shapes))
             shapes += [] if known else [piece]
@@ -72,8 +72,8 @@ def _within(polygon: Array, half: Array) -> Array:
         depth[np.abs(depth) < 1e-12] = 0.0
         for i in range(len(polygon)):
             if depth[i - 1] * depth[i] < 0.0:
-                share = depth[i - 1] / (depth[i - 1] - depth[i])
-                kept.append(polygon[i - 1] + share * (polygon[i] - polygon[i - 1]))
+                fraction = depth[i - 1] / (depth[i - 1] - depth[i])
+                kept.append(polygon[i - 1] + fraction * (polygon[i] - polygon[i - 1]))
             if depth[i] >= 0.0:
                 kept.append(polygon[i])
         polygon = np.reshape(kept, (-1, 2))

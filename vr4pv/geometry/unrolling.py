@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from vr4pv.arrays import Array, Indices, Mask, take
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.frames import unit
+from vr4pv.geometry.frames import dots, unit
 from vr4pv.geometry.index import CREASE, MeshIndex
 from vr4pv.geometry.placement.geodesics import footing
 
@@ -53,6 +53,7 @@ class Hinges:
 
 
 def stations_of(pieces: Cells) -> Stations:
+    """The sample points of cells or modules: one to a tile that is about square and flat."""
     low = np.array([outline.min(axis=0) for outline in pieces.outlines])[pieces.shape]
     size = np.array([np.ptp(outline, axis=0) for outline in pieces.outlines])[pieces.shape]
     counts = np.ones_like(size)
@@ -130,9 +131,9 @@ def _feet(frame: Array, index: MeshIndex | None) -> tuple[Array, Mask]:
         return frame, np.zeros(len(frame), bool)
     point, normal, right = frame.swapaxes(0, 1)
     foot, front, _ = footing(index, point, normal, right).swapaxes(0, 1)
-    cosine = _dot(front, normal)
+    cosine = dots(front, normal)
     seated = (np.linalg.norm(point - foot, axis=1) < _STANDOFF) & (cosine[:, 0] > np.cos(CREASE))
-    under = point - normal * _dot(point - foot, front) / np.maximum(cosine, 0.5)
+    under = point - normal * dots(point - foot, front) / np.maximum(cosine, 0.5)
     return np.where(seated[:, None, None], footing(index, under, normal, right), frame), seated
 
 
@@ -142,9 +143,9 @@ def _unrolled(
     """The pairs that a sheet can join: along the surface, or else by one fold between them."""
     frames = stations.frame[pairs]
     chord, normals = frames[:, 1, 0] - frames[:, 0, 0], frames[:, :, 1]
-    length, cosine = np.linalg.norm(chord, axis=1), _dot(normals[:, 0], normals[:, 1])[:, 0]
+    length, cosine = np.linalg.norm(chord, axis=1), dots(normals[:, 0], normals[:, 1])[:, 0]
     turned = np.linalg.norm(normals[:, 1] - normals[:, 0], axis=1)
-    step = np.abs(_dot(chord, normals.sum(axis=1)))[:, 0] / 2
+    step = np.abs(dots(chord, normals.sum(axis=1)))[:, 0] / 2
     near = length < 1.5 * stations.radius[pairs].sum(axis=1)
     reach, turn = _developed(frames[:, :, 0], normals, frames[:, :, 2])
     smooth = near & (cosine > np.cos(CREASE)) & (step < 0.05 * length)
@@ -168,16 +169,16 @@ def _way(index: MeshIndex, frames: Array, feet: Array, steps: int) -> tuple[Arra
     t = np.linspace(0.0, 1.0, steps + 1)[:, None]
     (a, b), (m, n) = frames[:, :, None, 0].swapaxes(0, 1), frames[:, :, None, 1].swapaxes(0, 1)
     normal = unit(m + t * (n - m))
-    bulge = _dot(b - a, n - m) / (1.0 + np.sqrt((1.0 + _dot(m, n)) / 2))
+    bulge = dots(b - a, n - m) / (1.0 + np.sqrt((1.0 + dots(m, n)) / 2))
     arc = a + t * (b - a) + t * (1 - t) * bulge * normal
     points, face = index.nearest(arc)
     points, front = points.reshape(arc.shape), index.normal[face].reshape(arc.shape)
-    front = front * np.where(_dot(front, normal) < 0.0, -1.0, 1.0)
+    front = front * np.where(dots(front, normal) < 0.0, -1.0, 1.0)
     points[:, [0, -1]], front[:, [0, -1]] = feet[:, :, 0], feet[:, :, 1]
-    rise = np.abs(_dot(np.diff(points, axis=1), front[:, 1:] + front[:, :-1]))[..., 0] / 2
+    rise = np.abs(dots(np.diff(points, axis=1), front[:, 1:] + front[:, :-1]))[..., 0] / 2
     stride = np.linalg.norm(np.diff(points, axis=1), axis=-1)
     length = np.linalg.norm(b - a, axis=-1)
-    whole = _dot(front[:, 1:], front[:, :-1])[..., 0] > np.cos(CREASE)
+    whole = dots(front[:, 1:], front[:, :-1])[..., 0] > np.cos(CREASE)
     whole &= (stride < length / 4) & (rise < 0.3 * stride + 0.01 * length)
     return points, front, whole.all(axis=1)
 
@@ -191,15 +192,11 @@ def _developed(points: Array, normals: Array, rights: Array) -> tuple[Points, Po
     for step in range(points.shape[1] - 1):
         normal, front = normals[:, step], normals[:, step + 1]
         chord = points[:, step + 1] - points[:, step]
-        halfway = (normal + front) / np.maximum(1.0 + _dot(normal, front), 1e-9)
-        reach += _in_plane(chord - _dot(chord, normal) * halfway, normal, right)
-        right = unit(right - _dot(right, front) * halfway)
+        halfway = (normal + front) / np.maximum(1.0 + dots(normal, front), 1e-9)
+        reach += _in_plane(chord - dots(chord, normal) * halfway, normal, right)
+        right = unit(right - dots(right, front) * halfway)
     return reach, np.exp(1j * np.angle(_in_plane(rights[:, 1], normals[:, -1], right)))
 
 
 def _in_plane(vector: Array, normal: Array, right: Array) -> Points:
-    return (_dot(vector, right) + 1j * _dot(vector, np.cross(normal, right)))[:, 0]
-
-
-def _dot(a: Array, b: Array) -> Array:
-    return np.sum(a * b, axis=-1, keepdims=True)
+    return (dots(vector, right) + 1j * dots(vector, np.cross(normal, right)))[:, 0]

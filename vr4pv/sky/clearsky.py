@@ -49,11 +49,11 @@ def clear_sky(air: Atmosphere, model: str) -> dict[str, Array]:
     """`ghi`, `dni` and `dhi` [W/m²] by the named model; zero at night."""
     light = np.zeros((3, len(air.seconds)))
     if (day := air.solar_elevation > 0.0).any():
-        light[:, day] = _at_any_height(take(air, day), model)
+        light[:, day] = _at_any_altitude(take(air, day), model)
     return dict(zip(("ghi", "dni", "dhi"), light, strict=True))
 
 
-def _at_any_height(air: Atmosphere, model: str) -> Array:
+def _at_any_altitude(air: Atmosphere, model: str) -> Array:
     """GHI, DNI and DHI `[3, step]`. Above the model's range, Beer's law thins its optical depth.
 
     That depth falls with the pressure, except for ozone's, which lies higher.

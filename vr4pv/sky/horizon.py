@@ -32,9 +32,8 @@ class HorizonMask:
     def of(cls, line: Outline, warnings: tuple[Notice, ...] = ()) -> "HorizonMask":
         """The sky above a skyline, or inside a window.
 
-        Going down from the zenith, the line's crossings are added with their direction, and the
-        sum is not zero under it. So overhangs, jitter and a stretch traced twice all come out
-        right.
+        It is filled by the nonzero winding rule, counted down from the zenith, so overhangs,
+        jitter and a stretch traced twice all come out right.
         """
         x, y = line.azimuth * PER_DEGREE - 0.5, line.altitude * PER_DEGREE - 0.5
         winding = np.zeros((_ROWS + 1, _COLUMNS), np.int16)

@@ -89,7 +89,7 @@ _LIMITS = {
 
 
 def clear_sky_index(light: Mapping[str, Array], slices: Slices, clear_sky: ClearSky) -> Light:
-    """The ratio to a clear sky, interpolated; then each interval is scaled to its own energy."""
+    """The clear-sky index, interpolated; then each interval is scaled to its own energy."""
     clear, air = clear_sky(slices.seconds)
     if slices.instant:
         at_rows = clear_sky(slices.rows)[0]

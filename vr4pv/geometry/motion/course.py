@@ -6,7 +6,7 @@ import numpy as np
 
 from vr4pv.arrays import Array, Mask
 from vr4pv.geometry.motion.earth import coordinates, distance, east_north
-from vr4pv.geometry.motion.fixes import Fixes, local_lines, runs, width_for
+from vr4pv.geometry.motion.fixes import Fixes, bandwidth, local_linear, runs
 from vr4pv.geometry.motion.paths import path
 from vr4pv.geometry.motion.timeline import Timeline, running_total
 
@@ -90,7 +90,7 @@ def _smooth_hills(along: Array, elevation: Array) -> Array:
     means = np.diff(np.interp(edges, both, area)) / edges[1]
     middles = edges[1:] - edges[1] / 2.0
     noise = float(np.std(np.diff(means, 2)) / np.sqrt(6.0)) if len(means) > 3 else 0.0
-    width = width_for(np.full(len(means), np.radians(0.2)), noise, edges[1])
-    smooth = local_lines(middles, means[:, None], np.clip(width, HILL, 3.0 * HILL))[:, 0]
+    width = bandwidth(np.full(len(means), np.radians(0.2)), noise, edges[1])
+    smooth = local_linear(middles, means[:, None], np.clip(width, HILL, 3.0 * HILL))[:, 0]
     smooth = np.pad(smooth, 1, mode="reflect", reflect_type="odd")
     return np.interp(along, np.pad(middles, 1, mode="reflect", reflect_type="odd"), smooth)

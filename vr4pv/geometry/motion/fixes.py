@@ -1,4 +1,4 @@
-"""From a receiver's fixes to the way that was really gone: no spikes, no jitter, stops at rest."""
+"""Filtering a satellite receiver's fixes: no spikes, no jitter, stops at rest."""
 
 from dataclasses import dataclass
 
@@ -78,8 +78,8 @@ def scatter(fixes: Fixes) -> float:
     return min(float(np.median(misses) / rayleigh_median), 10.0)
 
 
-def local_lines(x: Array, y: Array, width: Array) -> Array:
-    """`y[point, axis]` smoothed by straight lines, fitted under bell curves of these widths in x.
+def local_linear(x: Array, y: Array, width: Array) -> Array:
+    """Local linear regression of `y[point, axis]`, under Gaussian kernels of these widths in x.
 
     Unlike a mean, a line is not drawn inwards at the ends or beside a gap.
     """
@@ -102,8 +102,8 @@ def local_lines(x: Array, y: Array, width: Array) -> Array:
     return y + (second * moments[0] - first * moments[1]) / (total * second - first**2 + 1e-12)
 
 
-def width_for(slope_error: Array, noise: float, spacing: float) -> Array:
-    """The width at which `local_lines` leaves this error in the slope of evenly spaced points."""
+def bandwidth(slope_error: Array, noise: float, spacing: float) -> Array:
+    """The width at which `local_linear` leaves this error in the slope of evenly spaced points."""
     return (noise**2 * spacing / (4.0 * np.sqrt(np.pi) * slope_error**2)) ** (1 / 3)
 
 
@@ -114,9 +114,9 @@ def smoothed(fixes: Fixes, noise: float) -> Fixes:
     interval = float(np.median(np.diff(fixes.seconds)))
 
     def until(speed_error: Array) -> Fixes:
-        width = width_for(speed_error, noise, interval)
+        width = bandwidth(speed_error, noise, interval)
         return Fixes(
-            fixes.seconds, local_lines(fixes.seconds, fixes.points, width), fixes.elevation
+            fixes.seconds, local_linear(fixes.seconds, fixes.points, width), fixes.elevation
         )
 
     speeds = until(np.full(len(fixes.seconds), 0.1)).speeds

@@ -9,6 +9,7 @@ from vr4pv.geometry.frames import direction
 from vr4pv.geometry.motion.link import Link
 
 _TRIALS = 360
+_EXTREMES = (np.argmin, np.argmax)
 
 
 def trial_steps(links: Sequence[Link]) -> tuple[Array, Array]:
@@ -27,9 +28,6 @@ def trial_steps(links: Sequence[Link]) -> tuple[Array, Array]:
     seconds = np.concatenate(times)
     trial = np.arange(len(seconds))
     return seconds, direction(trial * 15.0, trial // 24 % 15 * 6.0)
-
-
-_EXTREMES = (np.argmin, np.argmax)
 
 
 def lowest(vertices: Array, world_from_object: Array) -> float:

@@ -13,20 +13,20 @@ from vr4pv.geometry.motion.waves import Sea
 SHORTEST = 1.0
 """A step no longer than this [s] is not divided."""
 TURN = 2.0
-"""The turn [°] that earns a sample."""
+"""The turn [°] that takes one sample."""
 STRIDE = 0.5
-"""The travel [m] that earns a sample, where there is something to pass."""
-SURGE = 0.5
-"""The change of speed [m/s] that earns a sample, for the wind and the load."""
+"""The travel [m] that takes one sample, where there is something to pass."""
+SPEED_STEP = 0.5
+"""The change of speed [m/s] that takes one sample, for the wind and the load."""
 BUDGET = 40_000
-"""About how many samples all the keyframes, tracks and schedules of a run may earn."""
+"""About how many samples all the keyframes, tracks and schedules of a run may take."""
 PHASES = 7
 """Phases in one even round of a cycle: a prime, so that a rotor's blades do not repeat them."""
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 class SubstepSampler:
-    """Cuts steps where a motion starts or stops, and samples each piece by how much it changes.
+    """Stratified sampling in time: steps are cut at starts and stops, and sampled by their change.
 
     A step's samples depend on that step alone. `days` is how often a daily motion happens, and
     `passing` whether travel changes the light.
@@ -39,7 +39,7 @@ class SubstepSampler:
         days: float,
         passing: bool,
     ) -> None:
-        self._timelines = [_with_earnings(timeline, passing) for timeline in timelines]
+        self._timelines = [_with_sample_count(timeline, passing) for timeline in timelines]
         self._cycles = cycles
         busy = 0.0
         for timeline in timelines:
@@ -51,8 +51,8 @@ class SubstepSampler:
         """Each sample's step, time and weight [s], in order, for steps about these middles."""
         step, start, length = self._pieces(seconds, duration)
         divided = duration[step] > SHORTEST
-        earned = sum(line.gained("earned", start, start + length) for line in self._timelines)
-        wanted = np.ceil(earned - 1e-6)
+        samples = sum(line.gained("samples", start, start + length) for line in self._timelines)
+        wanted = np.ceil(samples - 1e-6)
         allowed = np.minimum(np.maximum(8.0, length / self._spacing), length / SHORTEST)
         count = np.maximum(np.minimum(wanted, np.round(allowed)), 1.0)
         sparse = divided & (wanted > count) & (length > 1.5 * SHORTEST * count)
@@ -74,7 +74,7 @@ class SubstepSampler:
         width = (length / count)[piece]
         left = start[piece] + rank * width
         # Even samples of an evenly planted street, or of a rotor, could all fall in the shade.
-        times = left + width * np.where((sparse | (beat >= 0))[piece], _scatter(left), 0.5)
+        times = left + width * np.where((sparse | (beat >= 0))[piece], _jitter(left), 0.5)
         for index, cycle in enumerate(self._cycles):
             rows = beat[piece] == index
             first, span = start[piece[rows]], length[piece[rows]]
@@ -106,18 +106,18 @@ class SubstepSampler:
         return step, start[step] + left, right - left
 
 
-def _with_earnings(timeline: Timeline, passing: bool) -> Timeline:
-    """The timeline with `earned`, the running count of the samples that its changes call for."""
+def _with_sample_count(timeline: Timeline, passing: bool) -> Timeline:
+    """The timeline with `samples`, the running count of the samples that its changes call for."""
     distance, turned = timeline.values["distance"], timeline.values["turned"]
     speed = np.diff(distance) / np.diff(timeline.seconds)
     speed = np.concatenate([speed[:1], speed, speed[-1:]])
-    # A change of speed counts for the faster of its two legs, so that a rest earns nothing.
-    surge = np.maximum(speed[1:-1] - speed[:-2], 0.0) + np.maximum(speed[1:-1] - speed[2:], 0.0)
-    earned = turned / TURN + passing * distance / STRIDE + running_total(surge) / SURGE
-    return replace(timeline, values=timeline.values | {"earned": earned})
+    # A change of speed counts for the faster of its two legs, so that a rest takes none.
+    faster = np.maximum(speed[1:-1] - speed[:-2], 0.0) + np.maximum(speed[1:-1] - speed[2:], 0.0)
+    samples = turned / TURN + passing * distance / STRIDE + running_total(faster) / SPEED_STEP
+    return replace(timeline, values=timeline.values | {"samples": samples})
 
 
-def _scatter(seconds: Array) -> Array:
+def _jitter(seconds: Array) -> Array:
     """Numbers in [0, 1) that look random and depend on the time alone (SplitMix64's mixer)."""
     bits = np.round(seconds * 1e3).astype(np.int64).view(np.uint64)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
@@ -129,7 +129,7 @@ def _round_the_cycle(
     cycle: Sea | Spin, times: Array, rank: Indices, start: Array, length: Array
 ) -> Array:
     """The times, each moved by under a period, so that every few of them go evenly round."""
-    shift = _scatter(start) + _GOLDEN * (rank // PHASES)
+    shift = _jitter(start) + _GOLDEN * (rank // PHASES)
     target = (3 * rank % PHASES + shift) / PHASES
     half = cycle.period / 2.0
     times = np.clip(times, start + half, start + length - half)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from vr4pv.arrays import Array
-from vr4pv.geometry.frames import unit
+from vr4pv.geometry.frames import dots, unit
 from vr4pv.geometry.index import MeshIndex
 from vr4pv.geometry.placement.footprint import LIFT
 
@@ -20,8 +20,8 @@ _SHORTEST = 5e-4  # [m] No step is cut shorter.
 def footing(index: MeshIndex, point: Array, normal: Array, right: Array) -> Array:
     """The frames `[cell, 3, 3]` on the surface nearest to cells, on the side that they face."""
     nearest, face = index.nearest(point)
-    front = index.normal[face] * np.where(_dot(index.normal[face], normal) < 0.0, -1.0, 1.0)
-    return np.stack([nearest, front, unit(right - _dot(right, front) * front)], axis=1)
+    front = index.normal[face] * np.where(dots(index.normal[face], normal) < 0.0, -1.0, 1.0)
+    return np.stack([nearest, front, unit(right - dots(right, front) * front)], axis=1)
 
 
 def laid_out(index: MeshIndex, frames: Array, xs: Array, ys: Array) -> Array:
@@ -61,7 +61,7 @@ def _march(index: MeshIndex, frames: Array, distance: float, upwards: bool) -> A
         ahead = way * (np.cross(normal, right) if upwards else right)
         step = np.minimum(stride[rows], left[rows])
         drop, front = _surface_ahead(index, point, normal, ahead, step)
-        cosine = _dot(normal, front)
+        cosine = dots(normal, front)
         found = (np.abs(drop) <= step + LIFT) & (cosine > _BEND)
         drop, front = np.where(found, drop, 0.0), np.where(found, front, normal)
         cosine = np.where(found, cosine, 1.0)
@@ -73,7 +73,7 @@ def _march(index: MeshIndex, frames: Array, distance: float, upwards: bool) -> A
         stride[rows] = np.where(found | again, np.maximum(scaled, _SHORTEST), left[rows])
         # Dropping it would lengthen the part beyond a crease; turning it about the crease does not.
         point = point + step * ahead - drop * (normal + (cosine * front - normal) / (1.0 + cosine))
-        right = unit(right - _dot(right, front) / (1.0 + cosine) * (normal + front))
+        right = unit(right - dots(right, front) / (1.0 + cosine) * (normal + front))
         done = ~again[:, 0]
         frames[rows[done]] = np.stack([point, front, right], axis=1)[done]
         left[rows[done]] -= step[done]
@@ -93,8 +93,4 @@ def _surface_ahead(
         point + step * ahead + above * normal, -normal, far=2 * far + 1e-3
     )
     front = index.normal[face]
-    return depth[:, None] - above, front * np.where(_dot(front, normal) < 0.0, -1.0, 1.0)
-
-
-def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("nk,nk->n", a, b)[:, None]
+    return depth[:, None] - above, front * np.where(dots(front, normal) < 0.0, -1.0, 1.0)

@@ -11,7 +11,7 @@ from vr4pv.geometry.frames import direction, unit
 from vr4pv.geometry.placement.patches import SmoothPatch
 
 _UP = np.array([0.0, 0.0, 1.0])
-_THINNEST = 0.03  # [m] What a level louvre takes of its wall.
+_THINNEST = 0.03  # [m] What a horizontal louvre takes of its wall.
 _LOW_SUN, _HIGH_SUN = 20.0, 60.0  # [°] By default, rows and louvres do not shade each other here.
 _AISLE = 0.4  # [m] Between east–west pairs, by default.
 

@@ -1,4 +1,4 @@
-"""Places for cells on a mesh, and the rules that decide which can be used."""
+"""Seats, the candidate positions of cells on a mesh, and the rules that reject some."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""How far apart two cells are."""
+"""How far apart two cells are, by the separating axis test."""
 
 import numpy as np
 from scipy.spatial import KDTree

@@ -130,7 +130,7 @@ def _advance(
 
 @helper
 def _lag(pitch: float, last: Triple, last_normal: Triple, point: Triple, normal: Triple) -> float:
-    """What a step lacks of a pitch because the surface curves [m]; a jump in level is no curve."""
+    """What a step lacks of a pitch because the surface curves [m]; a jump in height is no curve."""
     lag = pitch - math.sqrt(dot(minus(point, last), minus(point, last)))
     curved = dot(normal, last_normal) < 1.0 - 1e-6
     return 0.9 * lag if curved and 0.001 * pitch < abs(lag) < 0.15 * pitch else 0.0
