@@ -1,12 +1,11 @@
 """Known kinds of file that are no readable model, weather or track, and what to do with each."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from vr4pv.errors import InputError
-from vr4pv.readers.text import read_head
+from vr4pv.readers.text import first_bytes, read_head
 
 _HEAD = 8192
 
@@ -100,12 +99,8 @@ FILE_KINDS = (
 
 def file_kind(path: Path) -> FileKind | None:
     """By its content, or else by its ending."""
-    head = b""
-    with suppress(OSError):
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            head = file.read(_HEAD)
+    if not (head := first_bytes(path, _HEAD)):
+        return None
     if head.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")):
         head = (read_head(path, _HEAD) or "").encode()
     by_content = (kind for kind in FILE_KINDS if kind.signature and re.search(kind.signature, head))

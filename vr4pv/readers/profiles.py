@@ -172,8 +172,7 @@ def value_column(table: Table, names: Sequence[str]) -> int:
     last = table.width - 1
     times_alone = table.width == 2 or not any(map(table.is_numeric, range(last)))
     aliases: list[str | int] = [*names, *([last] if last and times_alone else [])]
-    table.unit(*aliases)  # raises if there is no such column
-    return table.find(*aliases) or 0
+    return table.require(*aliases)
 
 
 def row_starts(table: Table, seconds: Array, daily: bool, ends: bool = False) -> Array:

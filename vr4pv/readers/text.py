@@ -1,6 +1,7 @@
 """A user's file as bytes or text, whatever its encoding and line ends."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from vr4pv.errors import InputError, suggest
@@ -51,13 +52,21 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, limit), str(path))
 
 
+def first_bytes(path: Path, size: int) -> bytes:
+    """Those by which a format is recognised; none of what is no file or cannot be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(size)
+    return b""
+
+
 def read_head(path: Path, size: int) -> str | None:
     """The whole lines in a file's first `size` bytes; None if it is not text or cannot be read."""
+    content = first_bytes(path, size)
     try:
-        with Path(path).open("rb") as file:
-            content = file.read(size)
         text = decode(content.rstrip(bytes(range(128, 256))), str(path))
-    except (OSError, InputError):
+    except InputError:
         return None
     return text if len(content) < size or "\n" not in text else text[: text.rindex("\n") + 1]
 

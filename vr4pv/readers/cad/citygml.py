@@ -18,6 +18,8 @@ from vr4pv.readers.cad.model import Model
 from vr4pv.readers.cad.xml import SAFE, Element, numbers, tag_of
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
+_IDS = ".//@*[local-name() = 'id']"
+_LINKS = etree.XPath("descendant-or-self::*/@*[local-name() = 'href']")
 _POLYGONS = [f"{{*}}{name}" for name in ("Polygon", "Triangle", "Rectangle", "PolygonPatch")]
 _LEFT_OUT = {*AIR, "Room", "Storey", "HollowSpace", "ClosureSurface", "Appearance", "Address"}
 _LEFT_OUT |= {"IntBuildingInstallation"}
@@ -41,7 +43,7 @@ def read_citygml(path: Path) -> Model:
 
 
 class _Polygons(CitySurfaces):
-    """With their vertices."""
+    """Surfaces that bring their own vertices, as GML has no shared list of them."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -146,10 +148,6 @@ class _City:
             notes.append(Notice("entities-unread", text))
         # The unit is the reference system's, which only its number names.
         return Model(flatten(root), up="z", location=location, warnings=tuple(notes))
-
-
-_IDS = ".//@*[local-name() = 'id']"
-_LINKS = etree.XPath("descendant-or-self::*/@*[local-name() = 'href']")
 
 
 def _gather(feature: Element, surface: str, shapes: Shapes, inner: list, depth: int) -> None:

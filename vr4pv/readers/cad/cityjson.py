@@ -151,5 +151,6 @@ def _walk(boundaries: list, values: list | None, depth: int) -> Iterator[tuple[l
     pairs = zip(boundaries, values or [None] * len(boundaries), strict=True)
     if not depth:
         yield from pairs
+        return
     for inner, inner_values in pairs:
         yield from _walk(inner, inner_values, depth - 1)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import os
 import re
 import warnings
 from dataclasses import replace
@@ -44,7 +45,7 @@ class Companions:
             nearby = self._nearby.get(spelling.rpartition("/")[2].lower())
             # Even asking whether //host/file exists would reach the network on Windows.
             for path in (None if _REMOTE.match(spelling) else self._folder / spelling, nearby):
-                if path and _is_file(path):
+                if path and os.path.isfile(path):  # noqa: PTH113 (a long name raises in Path)
                     FILE_BYTES.check(path.stat().st_size)
                     return self._bytes(path)
         self._missing.append(reference)
@@ -129,13 +130,6 @@ def with_texture(material: Material, image: bytes | None, mask: bytes | None = N
         return material
     clear = [_opened(data).has_transparency_data for data in (image, mask) if data]
     return replace(material, decode=partial(_decode, image, mask), cutout=bool(mask) or any(clear))
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
 
 
 def _unreadable() -> InputError:

@@ -28,7 +28,7 @@ _TYPES = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126:
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _DRACO = "KHR_draco_mesh_compression"
-_STILL = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
+_IDENTITY = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 
 Json = dict[str, Any]
 
@@ -130,7 +130,7 @@ class _GltfDocument:
             rows = self._array(where, where["componentType"], (count, 1))[:, 0]
             values = values.copy()
             values[rows] = self._array(sparse["values"], kind, (count, shape[1]))
-        return _as_meant(values, entry)
+        return _dequantized(values, entry)
 
     def _stated_triangles(self, mesh: int) -> int:
         return sum(
@@ -182,11 +182,11 @@ class _GltfDocument:
                     vertices = vertices + weight * self.points(target["POSITION"])
             if skin is not None and "JOINTS_0" in names:
                 sets = [name[7:] for name in names if name.startswith("JOINTS_")]
-                joint, share = (
+                joint, influence = (
                     np.hstack([attribute(f"{kind}_{each}") for each in sets])
                     for kind in ("JOINTS", "WEIGHTS")
                 )
-                vertices = _skinned(vertices, self.joints(skin), joint.astype(int), share)
+                vertices = _skinned(vertices, self.joints(skin), joint.astype(int), influence)
             uv_name = f"TEXCOORD_{texture.get('texCoord', 0)}"
             uv = attribute(uv_name) if uv_name in names else None
             check_indices(corners, len(vertices))
@@ -225,7 +225,7 @@ class _GltfDocument:
                 return self.points(entry["attributes"][name])
             values = decoded.get_attribute_by_unique_id(packing["attributes"][name])["data"]
             accessor = self.tree["accessors"][entry["attributes"][name]]
-            return _as_meant(values, accessor).astype(float)
+            return _dequantized(values, accessor).astype(float)
 
         return attribute, np.asarray(decoded.faces)
 
@@ -244,34 +244,34 @@ class _GltfDocument:
         return material_of(self.tree["materials"][index], self._image, self.companions)
 
 
-def _as_meant(values: np.ndarray, accessor: Json) -> np.ndarray:
-    """An accessor's values, with whole numbers that stand for fractions as those fractions."""
+def _dequantized(values: np.ndarray, accessor: Json) -> np.ndarray:
+    """An accessor's values; `normalized` integers become the fractions that they stand for."""
     if accessor.get("normalized"):
         return np.maximum(values / np.iinfo(values.dtype).max, -1.0)
     return values
 
 
-def _skinned(vertices: Array, joints: Array, joint: Indices, share: Array) -> Array:
+def _skinned(vertices: Array, joints: Array, joint: Indices, weights: Array) -> Array:
     """Linear blend skinning, by each vertex's joints and their weights `[vertex, influence]`."""
     moved = sum(
         weight[:, None] * move(joints[each], vertices)
-        for each, weight in zip(joint.T, share.T, strict=True)
+        for each, weight in zip(joint.T, weights.T, strict=True)
     )
-    total = share.sum(axis=1, keepdims=True)
+    total = weights.sum(axis=1, keepdims=True)
     return np.where(total > 0.0, moved / total, vertices)
 
 
 def _pose(node: Json) -> Array | None:
     if "matrix" in node:
         return np.reshape(node["matrix"], (4, 4)).T.astype(float)
-    return _matrices(node) if _STILL.keys() & node.keys() else None
+    return _matrices(node) if _IDENTITY.keys() & node.keys() else None
 
 
 def _matrices(pose: Json) -> Array:
     """`[copy, 4, 4]` from translations, rotations as quaternions (x, y, z, w) and scales."""
     shift, turn, scale = (
-        np.atleast_2d(np.asarray(pose.get(key, still), dtype=float))
-        for key, still in _STILL.items()
+        np.atleast_2d(np.asarray(pose.get(key, default), dtype=float))
+        for key, default in _IDENTITY.items()
     )
     turn = turn / np.linalg.norm(turn, axis=1, keepdims=True)
     twice = 2 * np.cross(turn[:, None, :3], np.eye(3))

@@ -64,7 +64,7 @@ def _surface(raster: Any, system: Any) -> Model:
     row, column = np.nonzero(known)
     a, b, c, d, e, f = raster.transform[:6]
     x, y = a * (column + 0.5) + b * (row + 0.5) + c, d * (column + 0.5) + e * (row + 0.5) + f
-    points, notes = np.column_stack([x, y, heights]), _doubts(heights, known.size)
+    points, notes = np.column_stack([x, y, heights]), _notices(heights, known.size)
     if not len(faces := _faces(known, np.where(known, stored, 0.0))):
         raise InputError("the height map holds no heights side by side", "Export it again")
     unit = location = None
@@ -81,7 +81,7 @@ def _surface(raster: Any, system: Any) -> Model:
 
 
 def _faces(known: np.ndarray, heights: Array) -> np.ndarray:
-    """Two triangles to a square, parted along its more level diagonal, which follows eaves."""
+    """Two triangles to a square, parted along its flatter diagonal, which follows eaves."""
     number = np.where(known, np.cumsum(known, dtype=np.int32).reshape(known.shape) - 1, -1)
     nw, sw, se, ne = np.s_[:-1, :-1], np.s_[1:, :-1], np.s_[1:, 1:], np.s_[:-1, 1:]
     squares = np.stack([number[corner].ravel() for corner in (nw, sw, se, ne)], axis=1)
@@ -92,7 +92,7 @@ def _faces(known: np.ndarray, heights: Array) -> np.ndarray:
     return faces[(faces >= 0).all(axis=1)]
 
 
-def _doubts(heights: Array, pixels: int) -> list[Notice]:
+def _notices(heights: Array, pixels: int) -> list[Notice]:
     notes = []
     if len(heights) < pixels:
         text = f"{pixels - len(heights):,} of its {pixels:,} pixels have no height, and are holes."

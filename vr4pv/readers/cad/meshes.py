@@ -25,7 +25,10 @@ def read_text_stl(path: Path) -> Model:
     data = decode(path.read_bytes(), "").encode()
     if b"endsolid" not in data[-1000:].lower():
         raise damaged("it does not end with 'endsolid'")
-    return _solids(trimesh.exchange.stl.load_stl_ascii(io.BytesIO(data)))
+    loaded = trimesh.exchange.stl.load_stl_ascii(io.BytesIO(data))
+    solids = loaded.get("geometry", {loaded.get("metadata", {}).get("name") or "": loaded})
+    meshes = [Mesh.plain(each["vertices"], each["faces"], name) for name, each in solids.items()]
+    return Model(flatten(Node(meshes=meshes)))
 
 
 def read_any_ply(path: Path) -> Model:
@@ -79,12 +82,6 @@ def from_trimesh(source: Any) -> Model:
         root = Node(source.metadata.get("name") or "", _converted(source))
     unit = trimesh.units.unit_conversion(source.units, "meters") if source.units else None
     return Model(flatten(root), unit, format="trimesh")
-
-
-def _solids(loaded: dict[str, Any]) -> Model:
-    solids = loaded.get("geometry", {loaded.get("metadata", {}).get("name") or "": loaded})
-    meshes = [Mesh.plain(each["vertices"], each["faces"], name) for name, each in solids.items()]
-    return Model(flatten(Node(meshes=meshes)))
 
 
 def _converted(geometry: Any) -> list[Mesh]:

@@ -85,7 +85,7 @@ def read_model(path: Path) -> Model:
         module, function = kind.reader.split(".")
         try:
             reader = getattr(importlib.import_module(f"{__package__}.{module}"), function)
-            with np.errstate(all="ignore"), _uncollected():
+            with np.errstate(all="ignore"), _without_gc():
                 model: Model = reader(path)
         except ModuleNotFoundError as error:
             if error.name not in _EXTRA:
@@ -107,7 +107,7 @@ def read_model(path: Path) -> Model:
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
+def _without_gc() -> Iterator[None]:
     """Parsers make millions of small objects, and searching them for cycles doubles the time."""
     collecting = gc.isenabled()
     gc.disable()

@@ -8,7 +8,7 @@ import numpy as np
 from vr4pv.arrays import Array, Mask
 from vr4pv.errors import InputError
 from vr4pv.readers.tables.clocks import without_interval_ends
-from vr4pv.readers.tables.layout import split
+from vr4pv.readers.tables.extent import split
 from vr4pv.readers.tables.spellings import month_number, parse_clock
 from vr4pv.readers.tables.table import Table
 from vr4pv.readers.tables.times import dated_column, times_of_day

@@ -10,7 +10,7 @@ import pandas as pd
 
 from vr4pv.errors import InputError
 from vr4pv.readers.notices import NoticeLog
-from vr4pv.readers.tables.layout import SPACES, TableExtent, find_layout, split
+from vr4pv.readers.tables.extent import SPACES, TableExtent, find_extent, split
 from vr4pv.readers.tables.numbers import MISSING, decimal_mark
 from vr4pv.readers.tables.table import Table
 from vr4pv.readers.tables.workbook import is_workbook, workbook_text
@@ -35,9 +35,9 @@ def table_text(path: Path) -> str:
 def parse_table(text: str, source: str, keep: Keep | None = None) -> Table:
     """The table in a text. `keep` saves time on wide tables: it picks columns by name."""
     lines = split_lines(text, source)
-    layout = find_layout(lines, source)
-    kept = [i for i, name in enumerate(layout.names) if keep(name)] if keep else []
-    return build_table(lines, layout, source, kept or None)
+    extent = find_extent(lines, source)
+    kept = [i for i, name in enumerate(extent.names) if keep(name)] if keep else []
+    return build_table(lines, extent, source, kept or None)
 
 
 def split_lines(text: str, source: str) -> list[str]:
@@ -50,10 +50,10 @@ def split_lines(text: str, source: str) -> list[str]:
 
 
 def build_table(
-    lines: list[str], layout: TableExtent, source: str, columns: Sequence[int] | None = None
+    lines: list[str], extent: TableExtent, source: str, columns: Sequence[int] | None = None
 ) -> Table:
     """The table that lies at a known place in these lines, or these columns of it."""
-    rows, separator, names = list(layout.rows), layout.separator, layout.names
+    rows, separator, names = list(extent.rows), extent.separator, extent.names
     if not rows:
         raise InputError("no rows of numbers are found", "Give a line for each row", source)
     body = [lines[i] for i in rows]
@@ -61,11 +61,11 @@ def build_table(
         body, separator = _tabbed(body, len(names)), "\t"
     counts = _cell_counts(body, separator)
     warnings = NoticeLog()
-    if layout.skipped:
+    if extent.skipped:
         warnings.add(
             "text-between-rows",
-            f"text between the rows is left out ({len(layout.skipped)} in all).",
-            f"{source}, line {layout.skipped[0] + 1}",
+            f"text between the rows is left out ({len(extent.skipped)} in all).",
+            f"{source}, line {extent.skipped[0] + 1}",
         )
     # Only a file that stops within a line is cut off; in any other a short row is a mistake.
     cut_off = len(body) > 20 and rows[-1] == len(lines) - 1 and counts[-1] < counts[-20:-1].min()
@@ -102,7 +102,7 @@ def build_table(
         names=[names[column] for column in used] if names else [],
         columns=[frame[column] for column in frame],
         lines=np.array(rows) + 1,
-        preamble=lines[: layout.top],
+        preamble=lines[: extent.top],
         decimal=decimal,
         notes=warnings,
         cut_off=bool(cut_off),

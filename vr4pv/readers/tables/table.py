@@ -85,6 +85,10 @@ class Table:
         found = self._match(aliases)
         return None if found is None else found[0]
 
+    def require(self, *aliases: Alias) -> int:
+        """As `find`, but an InputError if there is no such column."""
+        return self._require(aliases)[0]
+
     def has(self, *aliases: Alias) -> bool:
         """Whether any alias names a column."""
         return self._match(aliases) is not None
@@ -127,11 +131,11 @@ class Table:
 
     def is_numeric(self, *aliases: Alias) -> bool:
         """Whether a column holds plain numbers."""
-        return pd.api.types.is_numeric_dtype(self.columns[self._require(aliases)[0]])
+        return pd.api.types.is_numeric_dtype(self.columns[self.require(*aliases)])
 
     def texts(self, *aliases: Alias) -> list[str]:
         """A column's cells as text."""
-        cells = self.columns[self._require(aliases)[0]]
+        cells = self.columns[self.require(*aliases)]
         return [str(cell).strip() for cell in cells.astype(object).fillna("").tolist()]
 
     def numbers(
@@ -158,7 +162,7 @@ class Table:
 
     def measured(self, *aliases: Alias) -> Array:
         """A sensor's column `[row]` as written, with NaN where it is empty or a logger's INF."""
-        return self._floats(self._require(aliases)[0], overrange=True)
+        return self._floats(self.require(*aliases), overrange=True)
 
     def take(self, rows: Indices | Mask) -> "Table":
         """The table of these rows."""

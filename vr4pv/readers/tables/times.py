@@ -97,9 +97,14 @@ def to_index(seconds: Array) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).view("datetime64[us]"))
 
 
+def microseconds(times: pd.DatetimeIndex) -> np.ndarray:
+    """As `to_seconds`, in whole microseconds."""
+    return times.as_unit("us").to_numpy("datetime64[us]").view(np.int64)
+
+
 def to_seconds(times: pd.DatetimeIndex) -> Array:
     """Seconds since 1970: Unix time, or for times with no zone, on their own clock."""
-    return times.as_unit("us").to_numpy("datetime64[us]").view(np.int64) / 1e6
+    return microseconds(times) / 1e6
 
 
 def times_of_day(table: Table, *aliases: Alias) -> Array:
@@ -146,7 +151,7 @@ def _from_parts(table: Table) -> Array | None:
         one = np.ones(len(table))
         seconds = calendar_seconds(table, year, one, one)
         day = table.numbers(*_DAYS_OF_YEAR)
-        _refuse(table, (day < 1) | (day >= 367), table.find(*_DAYS_OF_YEAR) or 0)
+        _refuse(table, (day < 1) | (day >= 367), table.require(*_DAYS_OF_YEAR))
         seconds += (day - 1) * DAY
     if (clock := table.find(*_HOURS, *_CLOCKS, *_ZONES)) is not None:
         if not table.is_numeric(clock) and split_stamp(table.texts(clock)[0])[1]:
@@ -157,9 +162,7 @@ def _from_parts(table: Table) -> Array | None:
 
 def _time_columns(table: Table, name: str | None) -> tuple[int, int | None]:
     """The column with the date, and the one with the time of day if that is another."""
-    if name is not None:
-        table.unit(name)  # raises if there is no such column
-    column = table.find(name) if name else table.find(*_STAMPS, *_DATES, *_CLOCKS)
+    column = table.require(name) if name is not None else table.find(*_STAMPS, *_DATES, *_CLOCKS)
     if column is None or (_starts_with_clock(table, column) and dated_column(table) is not None):
         named_clock, column = column, dated_column(table)
         if column is None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vr4pv.errors import InputError
+from vr4pv.readers.text import first_bytes
 from vr4pv.readers.tracks import markup, receivers
 from vr4pv.readers.tracks.tables import read_positions
 from vr4pv.readers.tracks.track import Track
@@ -34,11 +34,7 @@ FORMATS = {
 
 def track_format(path: Path) -> str | None:
     """The name of a file's format, by its content or else its ending; None for a table."""
-    head = b""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                head = file.read(4096)
+    head = first_bytes(path, 4096)
     by_content = (name for name, kind in FORMATS.items() if re.search(kind.pattern, head))
     by_ending = (name for name, kind in FORMATS.items() if path.suffix.lower() in kind.endings)
     return next(by_content, None) or next(by_ending, None)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from vr4pv.errors import InputError
-from vr4pv.geometry.motion.timeline import DAY
 from vr4pv.readers.notices import NoticeLog
+from vr4pv.readers.tables.times import DAY
 from vr4pv.readers.text import read_bytes
 from vr4pv.readers.tracks.track import Point, Track
 

@@ -13,7 +13,6 @@ from vr4pv.errors import InputError
 from vr4pv.readers.keyframes import Timing, read_seconds
 from vr4pv.readers.tables.reading import read_table
 from vr4pv.readers.tables.table import Table
-from vr4pv.readers.tables.units import parse_unit
 from vr4pv.readers.tracks.receivers import SEMICIRCLE
 from vr4pv.readers.tracks.track import SAVE, Track
 
@@ -60,7 +59,8 @@ def read_positions(path: Path, zone: tzinfo, day_first: bool | None, needs_times
             mend = f"{error.mend.rstrip('.')}; or give the motion a start and a speed in m/s"
             raise InputError(error.cause, mend, error.place) from None
         seconds = np.full(len(table), np.nan)
-    position = latitude[fixed], longitude[fixed], _elevation(table)
+    elevation = table.numbers(*_ELEVATION, unit="m", default=np.nan)
+    position = latitude[fixed], longitude[fixed], elevation
     return Track(*position, seconds, timing, table.source, table.place, table.warnings)
 
 
@@ -149,7 +149,11 @@ def _angles(table: Table, aliases: tuple[str, ...]) -> tuple[Array, bool]:
         values = table.measured(column) * SEMICIRCLE
     elif table.is_numeric(column):
         in_degrees = side[0] or not table.has(*aliases)
-        values = table.measured(column) if in_degrees else _in_unit(table, aliases, "deg")
+        values = (
+            table.measured(column)
+            if in_degrees
+            else table.numbers(*aliases, unit="deg", missing=True)
+        )
     elif (cells := _words(table, column)).str.contains(r"\d[°º:\s]|[nsew]$|^[nsew] ?\d").any():
         parts = cells.str.extract(_ANGLE)
         letter = (parts[0] + parts[5]).fillna("")
@@ -164,7 +168,7 @@ def _angles(table: Table, aliases: tuple[str, ...]) -> tuple[Array, bool]:
         values = whole.to_numpy(float) + minutes / 60.0 + seconds / 3600.0
         values, side = np.where(parts[1] == "-", -values, values), letter.where(letter != "", side)
     else:
-        values = _in_unit(table, aliases, "deg")
+        values = table.numbers(*aliases, unit="deg", missing=True)
     for other in range(table.width):
         if not table.is_numeric(other) and _names_hemispheres(table, other, column, words):
             side = _words(table, other)
@@ -178,21 +182,3 @@ def _names_hemispheres(table: Table, other: int, column: int, words: tuple[str, 
         return False
     cells = _words(table, other)
     return bool(cells.isin([*words, ""]).all() and cells.isin(words).any())
-
-
-def _in_unit(table: Table, aliases: tuple[str, ...], unit: str) -> Array:
-    return table.numbers(*aliases, unit=unit, missing=True)
-
-
-def _elevation(table: Table) -> Array:
-    """[m]. Some loggers write the unit in each cell."""
-    if (column := table.find(*_ELEVATION)) is None:
-        return np.full(len(table), np.nan)
-    if not table.is_numeric(column):
-        parts = _words(table, column).str.extract(r"^(-?\d+(?:[.,]\d+)?)\s*([a-z]+)$")
-        units = {word: parse_unit(word) for word in parts[1].dropna().unique()}
-        scales = {word: u.scale for word, u in units.items() if u and u.quantity == "length"}
-        whole = parts[0].notna() | ~_words(table, column).str.contains(r"\d")
-        if scales and len(scales) == len(units) and whole.all():
-            return parts[0].str.replace(",", ".").to_numpy(float) * parts[1].map(scales).to_numpy()
-    return _in_unit(table, _ELEVATION, "m")

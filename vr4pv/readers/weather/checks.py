@@ -20,8 +20,8 @@ _LEAST_EXCESS = 2e-4
 
 
 @dataclass(frozen=True)
-class Claim:
-    """What is held true of the rows, which the checks may put in doubt."""
+class Assumptions:
+    """How the rows were read. A warning names the one that may be wrong."""
 
     step: pd.Timedelta
     longitude: float
@@ -33,7 +33,7 @@ def lag(light: Array, sun: Extraterrestrial) -> float | None:
     """How long [s] the light comes after the sun; None if it shows no day and night.
 
     Clouds shift the day's centre of light, but hardly its dawn and dusk, so the light is capped
-    at a low level first. The same measure of a model day takes out the effect of the rows' phase.
+    at a low value first. The same measure of a model day takes out the effect of the rows' phase.
     """
     known = ~np.isnan(light)
     light, sun = np.maximum(light[known], 0), take(sun, known)
@@ -70,7 +70,7 @@ def likely_stamps(light: Array, sun: Extraterrestrial, step: pd.Timedelta) -> St
     return None
 
 
-def check_light(frame: pd.DataFrame, sun: Extraterrestrial, claim: Claim) -> list[Notice]:
+def check_light(frame: pd.DataFrame, sun: Extraterrestrial, assumed: Assumptions) -> list[Notice]:
     """Warnings about irradiance that the sun cannot have given."""
     is_ghi = "ghi" in frame
     key = next(key for key in ("ghi", "poa_global", "dni") if key in frame)
@@ -82,9 +82,9 @@ def check_light(frame: pd.DataFrame, sun: Extraterrestrial, claim: Claim) -> lis
     if not light.any():
         dark = Notice("light-always-zero", f"The weather's {key} is 0 throughout, also by day.")
         return [dark] if sun.cosine().max() > 0.2 else []
-    if wrong_size := _check_size(light, sun, key, claim.step):
+    if wrong_size := _check_size(light, sun, key, assumed.step):
         return [wrong_size]
-    if wrong_time := _check_time(light, sun, is_ghi, claim):
+    if wrong_time := _check_time(light, sun, is_ghi, assumed):
         return [wrong_time]
     negative = (frame[key].to_numpy()[known] <= -5) & (sun.cosine() > 0.2)
     if key != "dni" and negative.any():
@@ -100,7 +100,7 @@ def check_light(frame: pd.DataFrame, sun: Extraterrestrial, claim: Claim) -> lis
 
 
 def check_air(frame: pd.DataFrame, notes: NoticeLog) -> None:
-    """Warn of temperatures and winds that are not of this world."""
+    """Warn of temperatures and winds outside any weather on record."""
     if "temp_air" in frame and ((t := frame["temp_air"]).max() > 60 or t.min() < -90):
         cause = "kelvin" if t.median() > 200 else "°F, tenths of a degree, or a code for a gap"
         notes.add(
@@ -158,10 +158,12 @@ def _excess(light: Array, sun: Extraterrestrial, is_ghi: bool, later: float = 0.
     return float(np.maximum(light - most - 15, 0).sum() / light.sum())
 
 
-def _check_time(light: Array, sun: Extraterrestrial, is_ghi: bool, claim: Claim) -> Notice | None:
+def _check_time(
+    light: Array, sun: Extraterrestrial, is_ghi: bool, assumed: Assumptions
+) -> Notice | None:
     excess = _excess(light, sun, is_ghi)
     # Over a season the clouds even out, and a lag is evidence by itself. Over less it is not.
-    season = is_ghi and _samples_days(light, claim.step, 90)
+    season = is_ghi and _samples_days(light, assumed.step, 90)
     if excess < _LEAST_EXCESS and not season:
         return None
     if excess >= _LEAST_EXCESS and is_ghi and (summer_time := _check_summer_time(light, sun)):
@@ -172,7 +174,7 @@ def _check_time(light: Array, sun: Extraterrestrial, is_ghi: bool, claim: Claim)
         side = "after" if late > 0 else "before"
         return Notice(
             "light-out-of-phase",
-            f"The weather's light comes about {amount} {side} the sun. {_cause(late, claim)}.",
+            f"The weather's light comes about {amount} {side} the sun. {_cause(late, assumed)}.",
         )
     if excess < 0.02:
         return None
@@ -207,17 +209,17 @@ def _check_summer_time(light: Array, sun: Extraterrestrial) -> Notice | None:
     )
 
 
-def _cause(late: float, claim: Claim) -> str:
+def _cause(late: float, assumed: Assumptions) -> str:
     causes = []
-    mirrored = (2 * claim.longitude * 240 - late + 43200) % 86400 - 43200
-    if abs(mirrored) < 900 and abs(claim.longitude) > 2:
+    mirrored = (2 * assumed.longitude * 240 - late + 43200) % 86400 - 43200
+    if abs(mirrored) < 900 and abs(assumed.longitude) > 2:
         causes.append(
-            f"the longitude's sign (west is negative): try site.longitude = {-claim.longitude:g}"
+            f"the longitude's sign (west is negative): try site.longitude = {-assumed.longitude:g}"
         )
-    step = claim.step.total_seconds()
-    if claim.stamps is not None:
+    step = assumed.step.total_seconds()
+    if assumed.stamps is not None:
         for stamps in ("start", "instant", "end"):
-            moved = (TO_MIDDLE[stamps] - TO_MIDDLE[claim.stamps]) * step
+            moved = (TO_MIDDLE[stamps] - TO_MIDDLE[assumed.stamps]) * step
             if moved and abs(late + moved) < min(step / 4, 900):
                 causes.append(f'the stamps: try weather.stamps = "{stamps}"')
     hours = round(late / 3600)
@@ -227,7 +229,7 @@ def _cause(late: float, claim: Claim) -> str:
     if not causes:
         causes.append(
             "the zone or the stamps: check weather.timezone and weather.stamps"
-            if claim.stamps
+            if assumed.stamps
             else "the zone: check weather.timezone"
         )
     return f"The likely cause is {'; or '.join(causes)}"

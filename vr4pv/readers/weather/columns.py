@@ -129,7 +129,7 @@ def read_columns(
 
     in_plane = options.plane is not None or "poa_global" in options.columns
     light = {} if in_plane else read("ghi", "dni", "dhi")
-    if not in_plane and len(light) == 1 and "dni" not in light and (beam := read("bhi")):
+    if ("ghi" in light) != ("dhi" in light) and (beam := read("bhi")):
         if "ghi" in light:
             light["dhi"] = light["ghi"] - np.maximum(beam["bhi"], 0)
         else:
@@ -155,8 +155,7 @@ def read_columns(
 
 def _find(table: Table, key: str, options: Options) -> int | None:
     if key in options.columns:
-        table.unit(options.columns[key])  # raises if there is no such column
-        return table.find(options.columns[key])
+        return table.require(options.columns[key])
     quantity = _QUANTITIES[key]
     taken = {table.find(name) for name in options.columns.values()}
     known = table.find(*quantity.names.split(","))

@@ -22,7 +22,7 @@ def is_weather(path: Path) -> bool:
     if is_netcdf(path):
         return True
     try:
-        head = read_head(path, HEAD) if path.is_file() else ""
+        head = read_head(path, HEAD)
         if head is None and path.suffix.lower() in (".xlsx", ".xlsm"):
             head = table_text(path)[:HEAD].rpartition("\n")[0]
         if not head:

@@ -33,6 +33,8 @@ MAX_BYTES = 100_000_000
 
 _SETTLING = timedelta(days=180)
 """POWER's newest irradiance is months old: a file that ends later is kept for a week only."""
+_OUTSIDE_CACHE: dict[Path, Path] = {}
+"""Where the downloads lie that the cache did not take."""
 
 
 class Service(NamedTuple):
@@ -115,7 +117,7 @@ def _fetch(
     digest = hashlib.sha256(request.encode()).hexdigest()[:8]
     words = (service.name.split()[0].lower(), endpoint.split("/")[0], *list(query.values())[:2])
     path = cache_folder() / f"{'_'.join(words)}_{digest}.csv"
-    path = _UNKEPT.get(path, path)
+    path = _OUTSIDE_CACHE.get(path, path)
     cached = path.is_file()
     if cached and (keep is None or time.time() - path.stat().st_mtime < keep.total_seconds()):
         return path
@@ -143,7 +145,7 @@ def _fetch(
                 "Set VR4PV_CACHE to a folder that you can write to",
                 str(path.parent),
             ) from error
-        _UNKEPT[path] = spare
+        _OUTSIDE_CACHE[path] = spare
         return spare
     return path
 
@@ -164,10 +166,6 @@ def _spare_folder() -> Path:
     folder = tempfile.mkdtemp(prefix="vr4pv-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
-
-
-_UNKEPT: dict[Path, Path] = {}
-"""Where the files lie that the cache did not take."""
 
 
 def _get(service: Service, url: str) -> bytes:

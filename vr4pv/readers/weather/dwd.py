@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vr4pv.errors import InputError
-from vr4pv.readers.tables.layout import SPACES, TableExtent
+from vr4pv.readers.tables.extent import SPACES, TableExtent
 from vr4pv.readers.tables.reading import build_table, parse_table, split_lines
 from vr4pv.readers.tables.times import calendar_seconds, read_times, to_index
 from vr4pv.readers.tables.zones import fixed_zone
@@ -90,7 +90,7 @@ def read_dwd_station(text: str, name: str, options: Options) -> WeatherSource:
             "this DWD file has no global radiation", "Download the station's solar file", name
         )
     # Hours are written 2021031412:23, since they are those of true solar time.
-    stamps = pd.Series([re.sub(r":", "", cell) for cell in table.texts("MESS_DATUM")])
+    stamps = pd.Series([cell.replace(":", "") for cell in table.texts("MESS_DATUM")])
     digits = pd.to_numeric(stamps, errors="coerce")
     times = read_times(replace(table, names=["time"], columns=[digits]), None)
     if table.has("GS_10") and times.min().year < 2000:

@@ -16,13 +16,12 @@ from vr4pv.errors import InputError
 from vr4pv.readers.tables.reading import MAX_ROWS
 from vr4pv.readers.tables.table import Table
 from vr4pv.readers.tables.times import DAY, to_index
-from vr4pv.readers.text import MAX_TEXT_BYTES
+from vr4pv.readers.text import MAX_TEXT_BYTES, first_bytes
 from vr4pv.readers.weather.source import Options, Place, WeatherSource
 
 MOST_POINTS = 1_100_000
 """ERA5's whole globe."""
 
-_CLASSIC = b"CDF"
 _SECONDS = {"second": 1.0, "minute": 60.0, "hour": 3600.0, "day": DAY}
 _MOST_VERSIONS = 4
 
@@ -49,13 +48,7 @@ class _Variable:
 
 def is_netcdf(path: Path) -> bool:
     """Whether a file opens as netCDF does."""
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return re.match(rb"CDF[\x01\x02\x05]|\x89HDF", file.read(4)) is not None
-    except OSError:
-        return False
+    return re.match(rb"CDF[\x01\x02\x05]|\x89HDF", first_bytes(path, 4)) is not None
 
 
 def grid_places(path: Path) -> list[Place]:
@@ -146,9 +139,7 @@ def _runs_on_all_day(joules: Array, seconds: Array) -> bool:
 @contextmanager
 def _opened(path: Path) -> Iterator[dict[str, _Variable]]:
     try:
-        with path.open("rb") as file:
-            classic = file.read(3) == _CLASSIC
-        with (_classic if classic else _hdf5)(path) as variables:
+        with (_classic if first_bytes(path, 3) == b"CDF" else _hdf5)(path) as variables:
             if "ssrd" not in variables:
                 raise InputError(
                     f"this netCDF file has no ssrd, only {', '.join(list(variables)[:12])}",

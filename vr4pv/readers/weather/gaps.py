@@ -59,7 +59,7 @@ def repeat_leap_day(
 def drop_faulty_dhi(
     frame: pd.DataFrame, sun: Extraterrestrial, wanted: Mask, notes: NoticeLog
 ) -> pd.DataFrame:
-    """Without the DHI of a few rows whose parts are far from their sum, as under a slipped shade.
+    """Without the DHI of a few rows that fail the closure test, as under a slipped shade ring.
 
     Where there are many, the cause is no sensor's lapse, and the checks name it.
     """
@@ -180,7 +180,7 @@ def _fill_total(
     wanted: Mask,
     notes: NoticeLog,
 ) -> tuple[Array, tuple[Gap, ...]]:
-    """Short gaps keep the sky's clearness on either side; long ones are dark."""
+    """In short gaps the clearness index is interpolated; long ones are dark."""
     missing = np.isnan(values)
     runs = _runs(missing)
 

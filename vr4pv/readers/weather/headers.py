@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from vr4pv.errors import InputError
-from vr4pv.readers.tables.layout import split
+from vr4pv.readers.tables.extent import split
 from vr4pv.readers.tables.table import Table
 from vr4pv.readers.tables.units import plain
 from vr4pv.readers.weather.source import Place

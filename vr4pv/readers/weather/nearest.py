@@ -13,7 +13,7 @@ from vr4pv.readers.weather.source import Options, Place
 
 
 def distance_km(one: Place, other: Place) -> float:
-    """The way over the surface; infinite if a position is not known."""
+    """The great-circle distance; infinite if a position is not known."""
     angles = np.array([one.latitude, one.longitude, other.latitude, other.longitude], dtype=float)
     km = distance(on_earth(*angles[:2]), on_earth(*angles[2:])) / 1e3
     return np.inf if np.isnan(km) else float(km)

@@ -9,7 +9,7 @@ from datetime import UTC
 import numpy as np
 
 from vr4pv.errors import InputError
-from vr4pv.readers.tables.layout import SPACES, TableExtent
+from vr4pv.readers.tables.extent import SPACES, TableExtent
 from vr4pv.readers.tables.reading import build_table, parse_table, split_lines
 from vr4pv.readers.tables.times import calendar_seconds, to_index
 from vr4pv.readers.weather.source import Options, Place, WeatherSource, times_of, with_columns

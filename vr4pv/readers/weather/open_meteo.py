@@ -3,8 +3,6 @@
 import re
 from dataclasses import replace
 
-import pandas as pd
-
 from vr4pv.errors import InputError, at
 from vr4pv.readers.tables.reading import parse_table
 from vr4pv.readers.tables.table import Table
@@ -56,16 +54,4 @@ def _source(table: Table, options: Options, place: Place, offset: float) -> Weat
     elif all("_instant" in name for name in table.names if _LIGHT.search(name)):
         stamps = "instant"
         table = replace(table, names=[name.replace("_instant", "") for name in table.names])
-    # "Direct radiation" falls on the horizontal, so that it and the diffuse add up to the global.
-    if table.has("direct_radiation") and not table.has("shortwave_radiation"):
-        if table.has("diffuse_radiation"):
-            table = _with_sum(table, "ghi", "diffuse_radiation", +1)
-    elif table.has("direct_radiation") and not table.has("diffuse_radiation"):
-        table = _with_sum(table, "dhi", "shortwave_radiation", -1)
     return WeatherSource("Open-Meteo", table, times, place, stamps)
-
-
-def _with_sum(table: Table, name: str, column: str, sign: int) -> Table:
-    direct = table.numbers("direct_radiation", missing=True)
-    values = pd.Series(table.numbers(column, missing=True) + sign * direct)
-    return replace(table, names=[*table.names, name], columns=[*table.columns, values])

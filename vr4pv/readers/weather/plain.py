@@ -92,6 +92,6 @@ def _with_year(table: Table) -> Table:
     if table.has("month", "mo"):
         leap = ((table.numbers("month", "mo") == 2) & (day == 29)).any()
     else:
-        names[table.find(*_DAYS) or 0], leap = "doy", day.max() == 366
+        names[table.require(*_DAYS)], leap = "doy", day.max() == 366
     year = pd.Series(np.full(len(table), 2020 if leap else TYPICAL_YEAR))
     return replace(table, names=[*names, "year"], columns=[*table.columns, year])

@@ -186,8 +186,8 @@ def _complete(weather: WeatherData, source: WeatherSource, options: Options) -> 
         length = 0 if weather.instant else step.total_seconds()
         sun = Extraterrestrial.at(to_seconds(timeline.index_of(frame)), length, *position)
         open_stamps = None if source.stamps and source.stamps_fixed else weather.stamps
-        claim = checks.Claim(step, float(np.ravel(position[1])[0]), open_stamps)
-        doubts = [] if weather.synthetic else checks.check_light(frame, sun, claim)
+        assumed = checks.Assumptions(step, float(np.ravel(position[1])[0]), open_stamps)
+        doubts = [] if weather.synthetic else checks.check_light(frame, sun, assumed)
         notes += doubts
         frame = frame if doubts else gaps.drop_faulty_dhi(frame, sun, wanted, notes)
     checks.check_air(frame, notes)

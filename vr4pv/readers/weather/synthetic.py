@@ -8,9 +8,10 @@ import pandas as pd
 from vr4pv.arrays import Array, Indices
 from vr4pv.errors import InputError
 from vr4pv.readers.notices import NoticeLog
+from vr4pv.readers.tables.times import to_seconds
 from vr4pv.readers.weather.columns import IRRADIANCE
 from vr4pv.readers.weather.extraterrestrial import Extraterrestrial
-from vr4pv.readers.weather.timeline import index_of, microseconds
+from vr4pv.readers.weather.timeline import index_of
 
 HOUR = pd.Timedelta(hours=1)
 
@@ -52,7 +53,7 @@ def hours_from_means(
         (ordinal := clock.astype(f"datetime64[{size}]").view(np.int64)) - ordinal[0]
         for size in ("D", unit)
     )
-    sun = Extraterrestrial.at(microseconds(times) / 1e6, 3600, latitude, longitude)
+    sun = Extraterrestrial.at(to_seconds(times), 3600, latitude, longitude)
     above = sun.horizontal()
     energy = np.maximum(means["ghi"].to_numpy(), 0) * np.bincount(row)
     shape = above * _through_the_day(sun)

@@ -9,6 +9,7 @@ import pandas as pd
 from vr4pv.errors import InputError
 from vr4pv.readers.notices import NoticeLog
 from vr4pv.readers.tables.reading import MAX_ROWS
+from vr4pv.readers.tables.times import microseconds
 from vr4pv.readers.tables.zones import localize
 from vr4pv.readers.weather.source import Options
 
@@ -24,11 +25,6 @@ def index_of(frame: pd.DataFrame) -> pd.DatetimeIndex:
     """A frame's times."""
     assert isinstance(frame.index, pd.DatetimeIndex)
     return frame.index
-
-
-def microseconds(times: pd.DatetimeIndex) -> np.ndarray:
-    """Unix time [µs]."""
-    return times.as_unit("us").to_numpy("datetime64[us]").view(np.int64)
 
 
 def moment(time: datetime, zone: tzinfo) -> pd.Timestamp:

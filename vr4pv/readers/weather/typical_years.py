@@ -12,7 +12,7 @@ import pandas as pd
 
 from vr4pv.arrays import Array
 from vr4pv.errors import InputError, at
-from vr4pv.readers.tables.layout import TableExtent
+from vr4pv.readers.tables.extent import TableExtent
 from vr4pv.readers.tables.reading import build_table, parse_table, split_lines
 from vr4pv.readers.tables.table import Table
 from vr4pv.readers.tables.times import calendar_seconds, to_index

@@ -63,7 +63,7 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(cell) or _VALUE.fullmatch(interval_start(cell) or ""))
 
 
-def find_layout(lines: list[str], source: str) -> TableExtent:
+def find_extent(lines: list[str], source: str) -> TableExtent:
     """The largest table that starts in the first few hundred lines."""
     filled = (i for i, line in enumerate(lines) if not _is_blank(line))
     head = list(islice(filled, _LINES_SEARCHED))
