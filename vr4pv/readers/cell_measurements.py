@@ -13,7 +13,10 @@ from vr4pv.readers.tables.reading import read_table
 from vr4pv.readers.tables.table import Table
 
 _LEAST_POINTS, _LEAST_IRRADIANCES = 5, 3
-_PREFIXES = {"m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
+_ELECTRICAL_UNIT = re.compile(
+    r"(?i)(?:[\W_]|^[iv]_?(?:sc|oc|mp))([muµμn]?)(?:[av]|amps|volts)(?![^\W_])"
+)
 
 
 def read_matrix(path: Path) -> tuple[Matrix, tuple[Notice, ...]]:
@@ -75,7 +78,12 @@ def iam_table(aoi: Array, iam: Array, source: str) -> IamTable:
 
 def _in_base_unit(table: Table, name: str) -> Array:
     """A current [A] or a voltage [V]; those of small cells are written in mA, µA or mV."""
-    spellings = [name, *(f"{name}_{prefix}{unit}" for prefix in ("", *_PREFIXES) for unit in "AV")]
-    values, column = table.numbers(*spellings), table.find(*spellings)
-    prefix = re.search(r"(?i)[\W_]([muµμ])[av]\W*$", table.names[column or 0])
-    return values * _PREFIXES[prefix[1].lower()] if prefix else values
+    spellings = [name, *(f"{name}_{prefix}{unit}" for prefix in _PREFIXES for unit in "AV")]
+    column = table.require(*spellings)
+    prefixes = _ELECTRICAL_UNIT.findall(header := table.names[column])
+    unknown = not prefixes and table.unit(column).lower() not in ("", "oc")  # v_oc is not in °C
+    if unknown or re.search(r"m\W*[2²]", header):
+        cause = f"column '{header}' is in no known unit of current or voltage"
+        mend = "Give A, mA, µA, nA, V or mV; multiply a current density by the cell's area"
+        raise InputError(cause, mend, table.source)
+    return table.numbers(column) * _PREFIXES[prefixes[-1].lower() if prefixes else ""]

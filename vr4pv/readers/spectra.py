@@ -14,6 +14,7 @@ from vr4pv.readers.tables.table import Table
 _WAVELENGTH = ("wavelength", "wavelengths", "lambda", "wl", "nm")
 _MICRONS = re.compile(r"(?<![a-z])([uµμ]m|micron|microm)", re.IGNORECASE)
 _PERCENT = re.compile(r"%|pct|percent", re.IGNORECASE)
+_OTHER_QUANTITY = re.compile(r"(?i)^(absor[bp]|optical.density|od\b|reflect|internal|iqe)")
 _LEAST_EFFICACY = 0.5
 """[lm/W]. Below it lumens say nothing of a light's power; a candle's flame has about this."""
 
@@ -22,7 +23,10 @@ def read_light_spectrum(source: str | Path) -> Array:
     """A CIE illuminant by name, or a table of power by wavelength, in any scale."""
     if not isinstance(source, Path):
         return illuminant(source)
-    wavelength, power, _ = _read(source, "power", "irradiance", "spd", "intensity")
+    wavelength, power, name = _read(source, "power", "irradiance", "spd", "intensity")
+    if re.search(r"(?i)photon|quanta|mol(?![a-z])|ppfd", name):
+        cause = f"column '{name}' counts photons, and a light's spectrum is of power"
+        raise InputError(cause, "Divide it by the wavelength, and call it power", str(source))
     spectrum = resampled(wavelength, power)
     if spectrum @ photopic() <= _LEAST_EFFICACY * spectrum.sum():
         cause = "this spectrum has next to no visible light, so lumens and lux cannot measure it"
@@ -49,6 +53,8 @@ def read_transmittance(path: Path) -> Array:
 
 
 def _fractions(values: Array, name: str, what: str, most: float, path: Path) -> Array:
+    if _OTHER_QUANTITY.search(name):
+        raise InputError(f"column '{name}' is not {what}", f"Convert it to {what}", str(path))
     percent = bool(_PERCENT.search(name))
     if values.max() > most * (100.0 if percent else 1.0):
         mend = "Give fractions from 0 to 1; or, for percentages up to 100, put [%] in the header"
