@@ -125,6 +125,11 @@ def test_a_car_that_passes_cells_has_no_solar_range(tmp_path):
         vr4pv.simulate(scene)
 
 
+def test_a_folder_of_weather_under_a_track_points_to_along_track(tmp_path):
+    with pytest.raises(InputError, match="along_track = true"):
+        notices(scene_of(eastward(tmp_path, 72), weather={"file": tmp_path}))
+
+
 def test_a_trip_in_the_dark_is_far_from_no_weather(tmp_path):
     scene = scene_of(eastward(tmp_path, 72), weather=None, ambient={"lux": 100})
     assert "track-far-from-site" not in notices(scene)

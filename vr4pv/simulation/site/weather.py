@@ -128,9 +128,10 @@ def _find_file(section: Weather, options: Options) -> tuple[Path, tuple[Notice, 
         return section.file, ()
     if options.latitude is None or options.longitude is None:
         task = "choose a station from a folder" if section.file else "download weather"
-        raise InputError(
-            f"the site's position is needed to {task}", "Set site.latitude and site.longitude"
-        )
+        mend = "Set site.latitude and site.longitude"
+        if options.locate and not section.along_track:
+            mend += "; or, to follow the track, weather.along_track = true"
+        raise InputError(f"the site's position is needed to {task}", mend)
     if section.file is not None:
         path, note = nearest_station(section.file, options.latitude, options.longitude)
         return path, (note,)
