@@ -2,6 +2,7 @@ from datetime import UTC
 
 import pytest
 
+from vr4pv.errors import InputError
 from vr4pv.readers.prices import read_prices
 
 
@@ -35,3 +36,8 @@ def test_a_kwh_costs_thirty_cents_however_the_table_says_it(tmp_path, header, ro
 def test_of_two_prices_the_one_that_is_read_is_named(tmp_path):
     (notice,) = prices(tmp_path, "time,price_net,price_gross", "0.25,0.3").warnings
     assert notice.code == "ambiguous-column" and "price_net" in notice
+
+
+def test_a_meters_column_alone_is_no_price(tmp_path):
+    with pytest.raises(InputError, match="no column holds prices"):
+        prices(tmp_path, "time,import_kwh", "2")

@@ -15,7 +15,7 @@ _CENTS = re.compile(
     r"[ _€$]*(/|per|pro|_|[)\]]|$)"
 )
 _PER_ENERGY = re.compile(r"(?i)[^\s(\[,;]{1,12} ?(/|\bper\b|\bpro\b) ?[km]wh\b")
-_ENERGY = re.compile(r"(?i)(?:im|ex)port\w*\W*(?:energy|power|[km]?wh?)\W*(?:[km]?wh?\W*)?$")
+_METERED = re.compile(r"(?i)(?:im|ex)port\w*\W*(?:energy|power|[km]?wh?)\W*(?:[km]?wh?\W*)?$")
 
 
 def read_prices(path: Path, zone: tzinfo, side: str) -> Profile:
@@ -30,7 +30,7 @@ def _column(table: Table, side: str) -> int:
     names = {
         column: name.lower()
         for column, name in enumerate(table.names)
-        if other not in name.lower() and not _ENERGY.match(name.replace("_", " "))
+        if other not in name.lower() and not _METERED.match(name.replace("_", " "))
     }
     for words in ((side, "price"), (side,), ("price",), ("tariff",)):
         if found := [column for column, name in names.items() if all(w in name for w in words)]:
@@ -39,7 +39,7 @@ def _column(table: Table, side: str) -> int:
                 said += f"'{table.names[found[0]]}', is read."
                 table.notes.add("ambiguous-column", said, table.source)
             return found[0]
-    if table.width != 2:
+    if table.width != 2 or (table.names and _METERED.match(table.names[1].replace("_", " "))):
         mend = f"Call one price, or {side}_price"
         raise InputError("no column holds prices", mend, table.source)
     return 1
