@@ -66,11 +66,13 @@ def _supply_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         f"{key.replace('_', ' ')} {quantity(wh, 'Wh')}" for key, wh in drains.items() if wh
     ]:
         yield "Lost besides", ", ".join(lost)
+    late = summary.get("arrival", "") is None and not summary.get("stranded_at")
     if "range_km" in summary:
         reach, way = (significant(summary[key]) for key in ("range_km", "distance_km"))
-        yield "Range", f"{reach} of {way} km" if summary["stranded_at"] else f"all {way} km"
-    if summary.get("arrival"):
-        yield "Arrival", to_the_minute(summary["arrival"])
+        whole = f"{way} km when the period ends" if late else f"all {way} km"
+        yield "Range", f"{reach} of {way} km" if summary["stranded_at"] else whole
+    if late or summary.get("arrival"):
+        yield "Arrival", "not in the period" if late else to_the_minute(summary["arrival"])
     if summary.get("solar_km") is not None:
         yield "Solar", f"{summary['solar_km']:,.0f} km"
 
@@ -116,7 +118,7 @@ def _largest_losses(balance: dict[str, float]) -> str:
     losses, left = {}, 0.0
     for cause, part in balance.items():
         if left > 0 and -part / left >= 0.0005:
-            losses[cause.replace("_", " ")] = -part / left
+            losses[cause.replace("_", " ").replace("mppt", "MPPT")] = -part / left
         left += part
     largest = sorted(losses, key=losses.__getitem__, reverse=True)[:4]
     return ", ".join(f"{cause} {losses[cause]:.1%}" for cause in largest)

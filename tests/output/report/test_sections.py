@@ -136,6 +136,15 @@ def test_the_terminal_says_that_savings_over_several_years_are_yearly():
     assert dict(summary_rows(longer))["Savings"].endswith(" a year")
 
 
+def test_a_journey_that_outlasts_the_period_is_not_said_to_be_whole(tmp_path):
+    result = runs.voyage(tmp_path)
+    result.summary.update(arrival=None, stranded_at=None)
+    rows = dict(summary_rows(result.summary))
+    assert rows["Range"] == "3.60 km when the period ends"  # An hour at 1 m/s.
+    assert rows["Arrival"] == "not in the period"
+    assert "the whole way" not in runs.page_of(result)
+
+
 def test_doubts_stand_on_top_and_notes_on_the_modelling_at_the_end():
     said = warning_entries([Notice("a", "A mere note.", "x", minor=True), Notice("b", "A doubt.")])
     page = runs.page_of(replace(house(), summary=house().summary | said))

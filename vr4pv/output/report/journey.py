@@ -39,7 +39,8 @@ def _facts(summary: dict[str, Any], clock: TimeBins) -> Iterator[tuple[str, str,
     way = significant(summary["distance_km"])
     if "range_km" in summary:
         stranded = summary["stranded_at"]
-        note = f"of {way} km; stranded on {moment(stranded)}" if stranded else "the whole way"
+        whole = "when the period ends" if summary.get("arrival", "") is None else "the whole way"
+        note = f"of {way} km; stranded on {moment(stranded)}" if stranded else whole
         yield "Range", f"{significant(summary['range_km'])} km", note
     else:
         yield "Distance", f"{way} km", ""
