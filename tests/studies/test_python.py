@@ -104,8 +104,10 @@ def test_a_row_of_another_version_is_resumed_with_a_warning(tmp_path):
     journal.write_text(json.dumps([mark, row | {"version": "0.0.1"}]))
     swept(path, "objects.boat.heading=90", journal=journal)
     found = swept(path, "objects.boat.heading=0,90", journal=journal)
-    assert found.reused == 2 and found.warnings[0].code == "other-version"
-    assert [found.warnings[0] in said for said in found.table["warnings"]] == [True, False]
+    cases, text = found.warnings[0].split(": ", 1)
+    assert (found.reused, cases) == (2, "With heading 0") and "another version" in text
+    assert [text in said for said in found.table["warnings"]] == [True, False]
+    assert swept(path, "objects.boat.heading=0", journal=journal).warnings[0] == text
 
 
 @pytest.mark.parametrize("mark", [fingerprints.fingerprint, fingerprints.first_fingerprint])

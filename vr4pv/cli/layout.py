@@ -116,7 +116,7 @@ def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Strings", f"{lengths} in series, {wiring(summary)}"
     if summary["diode_leads_m"]:
         leads = summary["diode_leads_m"], summary["longest_diode_lead_m"]
-        yield "Diode leads", "{:.2f} m in all, and {:.2f} m at the longest".format(*leads)
+        yield "Diode leads", "{:.2f} m between centres, {:.2f} m at the longest".format(*leads)
     yield "Energy", _watt_hours(summary["energy_wh"])
     if summary["load_wh"] is not None:
         yield "Load", f"{quantity(summary['load_wh'], 'Wh')}, all of it met"

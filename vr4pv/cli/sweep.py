@@ -35,11 +35,12 @@ def sweep(
     from vr4pv.cli.terminal import print_rows, print_warnings, progress_bar
     from vr4pv.output.atomic import replacing_files
     from vr4pv.output.journal import Journal
-    from vr4pv.output.sweep_page import case_names, energy_column, failures, sweep_page
+    from vr4pv.output.sweep_page import energy_column, failures, sweep_page
     from vr4pv.output.tables import write_all
     from vr4pv.scene.reading import load_scene
     from vr4pv.studies.cluster.client import connect
     from vr4pv.studies.scene_files import load_variants
+    from vr4pv.studies.sweep.names import case_names
     from vr4pv.studies.sweep.study import run_cases
 
     loaded = load_scene(scene)

@@ -84,7 +84,7 @@ def scene_text(keys: dict[str, Any], mesh: Mesh, model: Model) -> str:
             line("module", "any of the CEC list, or a PAN file"),
             line(
                 "mounting",
-                'cooling, from "free-standing" by "flat-roof" and "sloped-roof" to "facade"',
+                "cooling: free-standing, flat-roof, sloped-roof, facade or vehicle",
             ),
             _placement(keys),
             _INVERTER.format(line("ac_power", "W")) if keys.get("ac_power") else _STRING,

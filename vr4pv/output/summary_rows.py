@@ -37,10 +37,10 @@ def summary_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if (ac := summary.get("specific_yield_ac_kwh_kwp")) is not None:
         specific = f"{significant(ac)} kWh/kWp AC"
     yield "Specific yield", specific
-    if ac is not None and summary["performance_ratio_iec"] is not None:
+    if summary["performance_ratio_iec"] is not None:
         yield "Performance ratio", f"{summary['performance_ratio_iec']:.1%} (IEC 61724)"
     elif summary["performance_ratio"] is not None:
-        yield "Performance ratio", f"{summary['performance_ratio']:.1%}"
+        yield "Performance ratio", f"{summary['performance_ratio']:.1%} (of the light on the cells)"
     if "p90_wh" in summary:
         yield "P50, P90", ", ".join(quantity(summary[f"p{n}_wh"], "Wh") for n in (50, 90))
     ac_losses = dict(list(summary.get("balance_ac_wh", {}).items())[1:])
@@ -74,7 +74,7 @@ def _supply_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if late or summary.get("arrival"):
         yield "Arrival", "not in the period" if late else to_the_minute(summary["arrival"])
     if summary.get("solar_km") is not None:
-        yield "Solar", f"{summary['solar_km']:,.0f} km"
+        yield "On solar energy", f"{significant(summary['solar_km'])} km"
 
 
 def _grid_rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

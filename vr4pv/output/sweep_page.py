@@ -11,7 +11,8 @@ from vr4pv.errors import Notice
 from vr4pv.output import page
 from vr4pv.output.quantities import decimals, quantity
 from vr4pv.output.side_by_side import FIGURES, MOST_ABREAST, scaled, side_by_side
-from vr4pv.studies.sweep.study import VARIANT, Sweep
+from vr4pv.studies.sweep.names import VARIANT, case_names, short_keys, value_text
+from vr4pv.studies.sweep.study import Sweep
 
 _PLOTTED = (
     "npv", "range_km", "lowest_state_of_charge", "outage_h", "unmet_wh", "self_sufficiency",
@@ -21,14 +22,6 @@ _PLOTTED = (
 _MOST_LINES = 8
 _MOST_ROWS = 200
 _MOST_NOTICES = 12
-
-
-def case_names(keys: Sequence[str], table: pd.DataFrame) -> list[str]:
-    """Such as "heading 90, type perc" for each row."""
-    short = _short(keys)
-    rows = zip(*(table[key] for key in keys), strict=True)
-    words = ["" if key == VARIANT else f"{name} " for key, name in zip(keys, short, strict=True)]
-    return [", ".join(w + _text(v) for w, v in zip(words, row, strict=True)) for row in rows]
 
 
 def energy_column(done: pd.DataFrame) -> str:
@@ -116,7 +109,7 @@ def _plot(keys: Sequence[str], table: pd.DataFrame, figure: str, height: int) ->
     lines = numeric[across] and table[across].nunique() > 2
     frame = pd.DataFrame(
         {
-            "x": table[across] if lines else [escape(_text(value)) for value in table[across]],
+            "x": table[across] if lines else [escape(value_text(value)) for value in table[across]],
             "y": values,
             "series": [escape(name) for name in case_names(others, table)] if others else label,
         }
@@ -149,7 +142,8 @@ def _plot(keys: Sequence[str], table: pd.DataFrame, figure: str, height: int) ->
 def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
     done = done.nlargest(_MOST_ROWS, energy := energy_column(done))
     columns = {
-        name: list(map(_text, done[key])) for name, key in zip(_short(keys), keys, strict=True)
+        name: list(map(value_text, done[key]))
+        for name, key in zip(short_keys(keys), keys, strict=True)
     }
     for name, (label, unit) in FIGURES.items():
         if (
@@ -169,16 +163,3 @@ def _ranking(keys: Sequence[str], done: pd.DataFrame) -> str:
 
 def _decimals(values: pd.Series) -> int:
     return decimals(values.abs().max() / 10)
-
-
-def _short(keys: Sequence[str]) -> list[str]:
-    """The fewest last names that tell the keys apart."""
-    for count in range(1, 8):
-        names = [".".join(key.split(".")[-count:]) for key in keys]
-        if len(set(names)) == len(names) and all(len(name) > 1 for name in names):
-            return names
-    return list(keys)
-
-
-def _text(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -140,7 +140,8 @@ def test_a_journey_that_outlasts_the_period_is_not_said_to_be_whole(tmp_path):
     result = runs.voyage(tmp_path)
     result.summary.update(arrival=None, stranded_at=None)
     rows = dict(summary_rows(result.summary))
-    assert rows["Range"] == "3.60 km when the period ends"  # An hour at 1 m/s.
+    reach, words = rows["Range"].split(" km ")
+    assert (float(reach), words) == (approx(3.6, rel=0.005), "when the period ends")  # 1 m/s, 1 h
     assert rows["Arrival"] == "not in the period"
     assert "the whole way" not in runs.page_of(result)
 

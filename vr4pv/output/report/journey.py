@@ -51,7 +51,7 @@ def _facts(summary: dict[str, Any], clock: TimeBins) -> Iterator[tuple[str, str,
         yield "Consumption", f"{significant(consumption)} Wh/km", ""
     if (solar := summary.get("solar_km")) is not None:
         yield "On solar energy", f"{significant(solar)} km", "in the period"
-    if (yearly := summary.get("solar_km_per_year")) is not None:
+    if (yearly := summary.get("solar_km_per_year")) is not None and clock.days > 0.99:
         period = f"{clock.days:.3g} days" if clock.days > 1.5 else length(86400 * clock.days)
         note = f"if the whole year were like these {period}" * (clock.days < 360)
         yield "Solar kilometres a year", f"{significant(yearly)} km", note

@@ -87,14 +87,13 @@ def take_samples(
     ray_offset = float(np.clip(size / 200.0, 2e-4, 2e-3))
     noon = [int(np.argmax(weather_steps.sky.ghi))]
     poses = rig.poses(weather_steps.seconds[noon], weather_steps.sky.sun[noon])
+    world_from_object = rig.world_from_object(poses)
     barest = min(range(1, 13), key=lambda month: sum(len(s.surfaces(month)) for s in shapes))
     solids = bodies(simulation.assembly, rig, barest)
     lamps: Array = np.zeros((0, 3))
     dark = not (simulation.scene.weather or simulation.scene.ambient)
     if simulation.spectra:
-        lamps = simulation.spectra.lamps.positions(
-            poses.world_from_body[0, rig.body_of] @ rig.body_from_object
-        )
+        lamps = simulation.spectra.lamps.positions(world_from_object)
     found, notes, indoors = [], [], False
     with closing(open_engine(simulation.scene.physics.shadows, solids)) as engine:
         for index, faces in chosen.items():
@@ -147,7 +146,6 @@ def take_samples(
             text = f"'{name}' gets few samples ({len(best)}): naming it in `on=` maps it finely."
             notes.append(Notice("few-samples", text, minor=True))
     carrier = np.repeat([skin[1][0] for skin in skins], [len(group) for group in groups])
-    world_from_object = poses.world_from_body[0, rig.body_of] @ rig.body_from_object
     triangles, owner, sample, backed = map(np.concatenate, zip(*skins, strict=True))
     rest, ground = _unmapped(simulation, chosen, found), float(poses.ground[0])
     if indoors:  # the rest would hide the room

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from itertools import combinations, product
@@ -22,13 +22,14 @@ from vr4pv.studies.cluster.scene_bundle import as_at_home
 from vr4pv.studies.scene_files import SceneFiles, with_plain_files
 from vr4pv.studies.sweep.fingerprints import fingerprint, first_fingerprint
 from vr4pv.studies.sweep.keys import MOST_CASES, Variation, variation
+from vr4pv.studies.sweep.names import VARIANT, case_names
 from vr4pv.studies.workers import Job, Workers, work_through
 
 Row = dict[str, Any]
 
-VARIANT = "variant"
 
 _NOT_RESULTS = ("format", "steps", "step_s", "latitude", "longitude")
+_MOST_NAMED = 3
 _STAGES = ("objects", "cells cell_types module_types", "site horizon physics", "weather period")
 """Tables by how much a change in them undoes, from most to least. The circuit's undo nothing."""
 
@@ -44,7 +45,7 @@ class Sweep:
     reused: int
     """How many cases came from the journal."""
     warnings: tuple[str, ...]
-    """Those of all cases, each once."""
+    """Those of all cases, each once, and after its cases' names unless all that ran have it."""
 
 
 def run_cases(
@@ -94,8 +95,9 @@ def run_cases(
                 stored[order[number]] = row | {"version": version("vr4pv")}
     for case, (digest, notes) in digests.items():
         rows[case] = results[digest] | {"warnings": [*notes, *results[digest]["warnings"]]}
-    warnings = dict.fromkeys(text for case in cases for text in rows[case]["warnings"])
-    table = _table(keys, [case[-len(keys) :] for case in cases], [rows[case] for case in cases])
+    ordered = [rows[case] for case in cases]
+    table = _table(keys, [case[-len(keys) :] for case in cases], ordered)
+    warnings = _warnings(case_names(list(keys), table), ordered)
     return Sweep(tuple(keys), table, reused, tuple(warnings))
 
 
@@ -196,6 +198,17 @@ def _table(
     figures = pd.DataFrame(rows)
     words = {"warnings": figures.pop("warnings").map(" ".join), "error": figures.pop("error")}
     return pd.concat([pd.DataFrame(keys), figures, pd.DataFrame(words)], axis=1)
+
+
+def _warnings(names: Sequence[str], rows: Sequence[Row]) -> Iterator[str]:
+    cases: dict[str, list[str]] = {}
+    for name, row in zip(names, rows, strict=True):
+        for text in dict.fromkeys(row["warnings"]):
+            cases.setdefault(text, []).append(name)
+    ran = sum(not row["error"] for row in rows)
+    for text, own in cases.items():
+        more = f" and {len(own) - _MOST_NAMED:,} more" * (len(own) > _MOST_NAMED)
+        yield text if len(own) >= ran else f"With {'; '.join(own[:_MOST_NAMED])}{more}: {text}"
 
 
 def _shown(value: Any) -> Any:
