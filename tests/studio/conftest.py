@@ -74,8 +74,8 @@ def settled(session, numbers=False):
     session.update()
     while session.editor.busy or (numbers and session.working):
         session.editor.poll(None)
-        studies = [inquiry.job for inquiry in session.inquiries.latest.values()]
-        for job in (session.numbers.job, session.doubts.job, *studies):
+        studies = [study_run.job for study_run in session.study_runs.latest.values()]
+        for job in (session.numbers.job, session.checks.job, *studies):
             if job and numbers:
                 job.wait()
         session.update()

@@ -16,8 +16,8 @@ from vr4pv.studio.scenery import Scenery
 
 def day_and_run(scene, day, fine=False):
     with StageCache(keep=2) as stage_cache:
-        shown = days.work_out(
-            Scenery(scene, stage_cache), day, stage_cache, fine, lambda share: None
+        shown = days.simulate_day(
+            Scenery(scene, stage_cache), day, stage_cache, fine, lambda fraction: None
         )
     if fine:
         scene.period.step = "5min"

@@ -1,4 +1,4 @@
-"""Cells stay with their model, fills keep to a face, and doubts come with their cause."""
+"""Cells stay with their model, fills keep to a face, and warnings come with their cause."""
 
 from dataclasses import replace
 
@@ -33,7 +33,7 @@ def slab(tmp_path):
 
 
 def codes(session):
-    return {notice.code for notice in settled(session, True).doubts.fresh}
+    return {notice.code for notice in settled(session, True).checks.fresh}
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -85,7 +85,7 @@ def test_a_face_ends_where_it_has_bent_as_far_as_its_limit(opened, tmp_path):
     assert 15.0 < placed.angles()[0].max() < 26.0
 
 
-def test_doubts_come_with_the_edit_that_causes_them_and_go_with_their_mend(opened):
+def test_warnings_come_with_the_edit_that_causes_them_and_go_with_their_fix(opened):
     posed = "poses = [{ position = [0, 0, 1.001] }, { position = [0.13, 0, 1.001] }]"
     session = opened(f'{TABLE}[[cells]]\nname = "c"\non = "table"\nmounting = 1\n{posed}')
     assert codes(session) == set()
@@ -96,12 +96,12 @@ def test_doubts_come_with_the_edit_that_causes_them_and_go_with_their_mend(opene
     assert "cells-pierced" in codes(session)
 
 
-def test_cells_on_glass_are_doubted_at_once_and_one_click_takes_them_off(opened):
+def test_cells_on_glass_are_warned_of_at_once_and_one_click_takes_them_off(opened):
     car = f"[[objects]]\nname = 'car'\nmodel = '{shipped('models') / 'car.glb'}'\n"
     car += "parts = { tint = { transmittance = 0.5 } }\n"
     session = opened(f"{car}[[cells]]\nname = 'c'\non = 'car'\nmounting = 1\nfill = {{}}")
     assert codes(session) == {"cells-on-glass"}
-    (mend,) = session.doubts.review.notices[session.doubts.fresh[0]]
+    (mend,) = session.checks.review.notices[session.checks.fresh[0]]
     session.editor.set(mend.keys, mend.value)
     assert codes(session) == set()
 
@@ -109,8 +109,8 @@ def test_cells_on_glass_are_doubted_at_once_and_one_click_takes_them_off(opened)
 def test_a_string_shows_its_cells_voc_times_their_number(opened):
     own = "[cell_types.own]\nsize = [0.1, 0.1]\nisc = 4.0\nvoc = 0.7\nimp = 3.8\nvmp = 0.59\n"
     session = settled(opened(TABLE + ROW.replace("back-contact", "own") + own), True)
-    assert session.doubts.review.ratings["a"][:2] == pytest.approx((8 * 0.7, 4.0), rel=0.005)
-    assert session.doubts.review.ratings["a"].voc_cold is None  # A clear sky has no winter.
+    assert session.checks.review.ratings["a"][:2] == pytest.approx((8 * 0.7, 4.0), rel=0.005)
+    assert session.checks.review.ratings["a"].voc_cold is None  # A clear sky has no winter.
 
 
 def test_a_new_model_stands_beside_the_house_and_not_in_it(opened, tmp_path):

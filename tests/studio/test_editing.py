@@ -9,7 +9,7 @@ from tests.studio.conftest import ROW, TABLE, edited, hit_at, settled
 from vr4pv.resources import shipped
 from vr4pv.scene.reading import load_scene
 from vr4pv.simulation.stage_cache import StageCache
-from vr4pv.studio.editing import cells, seating, setting, wiring
+from vr4pv.studio.editing import cells, objects, seating, wiring
 from vr4pv.studio.scenery import Scenery
 
 SIDE = 0.125
@@ -109,7 +109,7 @@ def test_a_click_on_a_diode_takes_it_away_and_leaves_the_others(opened):
 
 def test_a_string_with_no_cell_left_goes_with_its_mppt(opened):
     session = opened(TABLE + ROW + "[mppt.a]\nefficiency = 0.9")
-    edited(session, setting.delete_object, index=0)
+    edited(session, objects.delete_object, index=0)
     assert set(session.editor.document.tables) == {"site", "weather", "period", "objects"}
     assert session.scenery.problem is None
 

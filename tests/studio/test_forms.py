@@ -112,7 +112,7 @@ def test_every_option_of_a_command_has_a_control(opened, drawn):
     session = opened(TABLE + ROW)
     with drawn(session) as names:
         for kind in STUDIES:
-            session.inquiries.typed["study"] = kind
+            session.study_runs.typed["study"] = kind
             PANELS["Results" if kind == "run" else "Studies"][1](session)
     # These choose the scene or the file, or are keys of the scene.
     elsewhere = {"scene", "out", "weather", "json"}

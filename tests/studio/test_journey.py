@@ -26,13 +26,13 @@ def test_an_edited_race_gives_the_numbers_of_a_run_of_its_file(race):
     race.drafts.put((*MOTION, "speed"), 20.5)
     settled(race).drafts.put((*MOTION, "stops", 0, "minutes"), 90)
     settled(race).clock.choose_day(date(2021, 10, 12))
-    race.inquiries.start_study("run", race.editor.document, race.scenery)
+    race.study_runs.start_study("run", race.editor.document, race.scenery)
     settled(race, numbers=True).editor.save()
 
     scene = load_scene(race.editor.path)
     assert (scene.objects[0].motion.speed, scene.objects[0].motion.stops[0].minutes) == (20.5, 90)
     result = vr4pv.simulate(scene)
-    assert race.inquiries.result("run").summary == result.summary
+    assert race.study_runs.result("run").summary == result.summary
     that_day = result.timeseries.power_w[result.timeseries.time.dt.day == 12].sum() / 6
     assert race.numbers.run.energy == pytest.approx(that_day, rel=0.005)
 

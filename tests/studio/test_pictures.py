@@ -56,10 +56,10 @@ def pixels(canvas):
 def from_above(view, points, middle=(0.0, 0.0, 0.0), paint=None, time=NOON, **tables):
     """The colours at points of the plan, counted from `middle`."""
     scenery = Scenery(Scene(**(SKY | tables)), StageCache())
-    sight = Projection(Camera(middle, 180.0, 89.9, 6.0, parallel=50.0), (400, 400))
+    projection = Projection(Camera(middle, 180.0, 89.9, 6.0, parallel=50.0), (400, 400))
     layers = [Layer(scenery.patches, np.insert(paint.colors(), 3, 255, 1), False)] if paint else []
-    view.renderer.draw(scenery, scenery.moment(time.timestamp()), sight, layers, [], 1.0, 1.0)
-    x, y = sight.pixels(np.insert(points, 2, 0.0, axis=1) + middle).astype(int).T
+    view.renderer.draw(scenery, scenery.moment(time.timestamp()), projection, layers, [], 1.0, 1.0)
+    x, y = projection.pixels(np.insert(points, 2, 0.0, axis=1) + middle).astype(int).T
     return pixels(view.renderer.canvas)[y, x, :3]
 
 
@@ -137,11 +137,11 @@ def test_a_long_name_keeps_both_its_ends(view):
 
 def test_a_pixels_ray_passes_through_what_is_drawn_there():
     for parallel in (0.0, 30.0):
-        sight = Projection(
+        projection = Projection(
             Camera((85e3, 447e3, 2.0), 130.0, 25.0, 8.0, parallel=parallel), (640, 400)
         )
-        origin, ray = sight.ray((100.0, 300.0))
-        assert sight.pixels(origin + 7.0 * ray) == pytest.approx([100.0, 300.0], abs=1e-4)
+        origin, ray = projection.ray((100.0, 300.0))
+        assert projection.pixels(origin + 7.0 * ray) == pytest.approx([100.0, 300.0], abs=1e-4)
 
 
 def test_shading_is_smooth_round_a_cylinder_and_sharp_at_its_rim():

@@ -139,11 +139,11 @@ def test_the_sun_follows_the_place_that_the_user_gives(model):
 def test_a_model_of_implausible_size_is_pointed_out_until_its_units_are_set(tmp_path):
     trimesh.creation.box((180.0, 450.0, 150.0)).export(tmp_path / "car.stl")
     session = again(tmp_path / "car.stl")
-    (doubt,) = settled(session, True).doubts.fresh
-    mend = session.doubts.review.notices[doubt][0]
+    (warning,) = settled(session, True).checks.fresh
+    mend = session.checks.review.notices[warning][0]
     assert session.tab == "Objects" and mend.label == "Use cm"
     session.editor.set(mend.keys, mend.value)
-    assert not settled(session, True).doubts.fresh
+    assert not settled(session, True).checks.fresh
     assert session.scenery.shapes[0].mesh.size == pytest.approx([1.8, 4.5, 1.5])
 
 
@@ -167,8 +167,8 @@ def test_a_layout_is_taken_in_with_the_warnings_that_its_command_prints(opened, 
     on = scene.cells[0].on
     command(f"layout scene.toml --on {on} --count 2 --out laid.toml", tmp_path)
     printed = [line.removeprefix("Warning: ") for line in capsys.readouterr().err.splitlines()]
-    session.inquiries.start("layout", document, lambda _: optimize_layout(scene, on=on, count=2))
-    shown = settled(session, numbers=True).inquiries.warnings("layout")
+    session.study_runs.start("layout", document, lambda _: optimize_layout(scene, on=on, count=2))
+    shown = settled(session, numbers=True).study_runs.warnings("layout")
     assert "With --keep they stay" in printed[0] and list(map(in_flags, shown)) == printed
     assert session.editor.document.text() == (tmp_path / "laid.toml").read_text()
 
@@ -226,13 +226,13 @@ def test_a_run_can_be_cancelled_and_one_that_ends_colours_the_cells(opened):
             progress(0.5)
             begun.set()
 
-    session.inquiries.start("run", session.editor.document, endless)
-    job = session.inquiries.latest["run"].job
+    session.study_runs.start("run", session.editor.document, endless)
+    job = session.study_runs.latest["run"].job
     begun.wait()
-    session.inquiries.cancel("run")
+    session.study_runs.cancel("run")
     job.wait()
-    assert job.share == 0.5 and job.result is None and job.error is None
-    session.inquiries.start_run(session.editor.document, session.scenery)
+    assert job.fraction == 0.5 and job.result is None and job.error is None
+    session.study_runs.start_study("run", session.editor.document, session.scenery)
     assert settled(session, True).paint().title == "The period's yield"
     assert settled(turn(session, 5.0), True).paint().title == "Irradiance"
 

@@ -32,9 +32,9 @@ def command(*words):
 )
 def test_a_study_saves_the_files_of_its_command(opened, tmp_path, kind, options, flags, table):
     session, own, theirs = opened(SCENE), tmp_path / "own", tmp_path / "theirs"
-    session.inquiries.options(kind).update(options)
-    session.inquiries.start_study(kind, session.editor.document, session.scenery)
-    settled(session, True).inquiries.save(kind, own)
+    session.study_runs.options(kind).update(options)
+    session.study_runs.start_study(kind, session.editor.document, session.scenery)
+    settled(session, True).study_runs.save(kind, own)
     assert not settled(session, True).notice.bad
     command(kind, tmp_path / "scene.toml", "--out", theirs, *flags.split())
     missing = {path.name for path in theirs.iterdir()} - {path.name for path in own.iterdir()}
@@ -45,9 +45,9 @@ def test_a_study_saves_the_files_of_its_command(opened, tmp_path, kind, options,
 def test_a_bill_and_a_picture_are_written_of_a_scene_that_is_not_saved(opened, tmp_path):
     session = opened(SCENE)
     session.editor.set(("cells", 0, "grid", "columns"), 5)
-    settled(session).inquiries.options("render")["size"] = [600, 320]
+    settled(session).study_runs.options("render")["size"] = [600, 320]
     for kind, name in (("export", "bill.csv"), ("render", "view.png")):
-        session.inquiries.start_study(
+        session.study_runs.start_study(
             kind, session.editor.document, session.scenery, tmp_path / name
         )
         assert settled(session, True).notice is None

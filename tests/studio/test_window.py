@@ -89,8 +89,8 @@ def test_work_done_with_each_tool_survives_a_crash(display, state, tmp_path):
         user.hover("Cells")  # The click comes in the very frame in which the pointer enters.
         user.click(user.point(0.0, 0.6, 1.0))
         assert user.ask(counts) == [8, 12]
-        while user.ask("len(session.doubts.fresh)"):
-            user.click(user.ask("'##' + session.doubts.fresh[0].code"))
+        while user.ask("len(session.checks.fresh)"):
+            user.click(user.ask("'##' + session.checks.fresh[0].code"))
 
         user.press("1")
         user.drag(user.cell("row.0"), user.point(-0.7, -0.3, 1.0))
@@ -152,7 +152,7 @@ def test_time_views_and_studies_answer_to_the_mouse(display, state, tmp_path):
         user.fill_in("##map.resolution", "0,5")
         user.click("Map the light")
         assert user.reads("Irradiation") == "kWh/m²"
-        assert user.ask("session.inquiries.result('map').parts['object'].tolist()") == ["table"]
+        assert user.ask("session.study_runs.result('map').parts['object'].tolist()") == ["table"]
         user.click("Sweep")
         user.fill_in("##sweep.vary[0].values", "0,90")
         user.click("Run the sweep")

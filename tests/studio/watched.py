@@ -55,7 +55,7 @@ def note_list(label, *_):
 
 
 def pixel(point):
-    return (last["shot"].sight.pixels(np.array(point, float)) + last["pen"].origin).tolist()
+    return (last["shot"].projection.pixels(np.array(point, float)) + last["pen"].origin).tolist()
 
 
 def on_object(index, point):

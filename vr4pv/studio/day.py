@@ -88,7 +88,7 @@ class Day:
         return 1.0 if strong < 60.0 else min(float(sky.dni[step]) / strong, 1.0)
 
 
-def work_out(
+def simulate_day(
     scenery: Scenery,
     day: date,
     stage_cache: StageCache,

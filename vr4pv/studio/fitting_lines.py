@@ -22,7 +22,7 @@ _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
 _AIM = 0.3
 """[m] Of the line that shows where a lamp points."""
 _MOST_POINTS = 4000
-_LIFT = 0.004
+_OFFSET = 0.004
 """Off the surface, as a fraction of the figure's size, so that the line is not half hidden."""
 
 
@@ -69,14 +69,14 @@ def _outline(zone: KeepOut, mesh: Mesh) -> Array:
         corners = corners.mean(axis=0)[:2] + _SQUARE[:-1] * np.ptp(corners, axis=0)[:2]
     ring = np.concatenate([corners, corners[:1]])
     points = np.linspace(ring[:-1], ring[1:], 12, axis=1).reshape(-1, ring.shape[1])
-    lift, index = _LIFT * float(np.ptp(points, axis=0).max()), index_of(mesh)
+    offset, index = _OFFSET * float(np.ptp(points, axis=0).max()), index_of(mesh)
     if points.shape[1] == 3:
         nearest, face = index.nearest(points)
-        return nearest + np.multiply.outer([lift, -lift], index.normal[face])
+        return nearest + np.multiply.outer([offset, -offset], index.normal[face])
     top = max(corner[2] for corner in zone.box) if zone.box and zone.box[0][2:] else np.inf
-    starts = np.column_stack([points, np.full(len(points), min(top, mesh.bounds[1, 2] + lift))])
+    starts = np.column_stack([points, np.full(len(points), min(top, mesh.bounds[1, 2] + offset))])
     depth, face = index.first_hit(starts, np.tile([0.0, 0.0, -1.0], (len(starts), 1)))
-    starts[:, 2] = np.where(face >= 0, starts[:, 2] - depth, mesh.bounds[0, 2]) + lift
+    starts[:, 2] = np.where(face >= 0, starts[:, 2] - depth, mesh.bounds[0, 2]) + offset
     return starts
 
 

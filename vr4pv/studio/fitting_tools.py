@@ -30,7 +30,7 @@ def _draw_keep_out(hand: Hand, start: Pointer, hit: Hit) -> Drag:
         corners = fittings.rectangle_between(hit, origin + away * ray)
         if not now.down:
             break
-        pixels = now.sight.pixels(move(world_from_object, corners))
+        pixels = now.projection.pixels(move(world_from_object, corners))
         now.pen.polygon(pixels, (*KEEP_OUT[:3], 70))
         now.pen.line([*pixels, pixels[0]], KEEP_OUT, 2.0)
         yield
@@ -39,7 +39,7 @@ def _draw_keep_out(hand: Hand, start: Pointer, hit: Hit) -> Drag:
 
 
 def _lamp_under(pointer: Pointer) -> int | None:
-    pixels = pointer.sight.pixels(lamp_places(pointer.scenery, pointer.moment))
+    pixels = pointer.projection.pixels(lamp_places(pointer.scenery, pointer.moment))
     near = np.flatnonzero(np.linalg.norm(pixels - pointer.pixel, axis=1) < _REACH)
     return int(near[0]) if len(near) else None
 
@@ -64,9 +64,9 @@ def _drag_lamp(hand: Hand, start: Pointer, index: int) -> Drag:
     frame = inverse(start.moment.world_from_object[start.scenery.object_named(lamp.on)])
     while True:
         now, by = hand.now, np.zeros(3)
-        first, point = start.on_level(height), now.on_level(height)
+        first, point = start.at_height(height), now.at_height(height)
         if "ctrl" in start.keys:
-            by[2] = (start.pixel - now.pixel)[1] * start.sight.metres_per_pixel
+            by[2] = (start.pixel - now.pixel)[1] * start.projection.metres_per_pixel
         elif first is not None and point is not None:
             by = point - first
         if (now.pixel != last).any() and not (session.editor.busy and now.down):
@@ -78,22 +78,22 @@ def _drag_lamp(hand: Hand, start: Pointer, index: int) -> Drag:
 def extend_route(pointer: Pointer) -> None:
     """It starts where the chosen object stands."""
     session = pointer.session
-    if pointer.scenery.shapes and (point := pointer.on_level(pointer.moment.ground)) is not None:
+    if pointer.scenery.shapes and (point := pointer.at_height(pointer.moment.ground)) is not None:
         if not session.route:
             x, y, _ = pointer.moment.world_from_object[session.object, :3, 3]
             session.route.append(np.array([x, y, point[2]]))
-        if np.linalg.norm(pointer.sight.pixels(session.route[-1]) - pointer.pixel) > _REACH:
+        if np.linalg.norm(pointer.projection.pixels(session.route[-1]) - pointer.pixel) > _REACH:
             session.route.append(point)
         else:
             finish_route(session)
 
 
 def show_route(pointer: Pointer) -> str | None:
-    route, point = pointer.session.route, pointer.on_level(pointer.moment.ground)
+    route, point = pointer.session.route, pointer.at_height(pointer.moment.ground)
     if not route:
         return None
     points = np.array(route + [point] * (point is not None))
-    pointer.pen.line(pixels := pointer.sight.pixels(points), ROUTE, 3.0)
+    pointer.pen.line(pixels := pointer.projection.pixels(points), ROUTE, 3.0)
     for pixel in pixels[np.isfinite(pixels[:, 0])]:
         pointer.pen.dot(pixel, 4.5, ROUTE)
     return length(float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()))

@@ -35,27 +35,27 @@ class Subject:
         """The object with the most cells; with no cells, all the objects or one that moves."""
         if len(scenery.cells):
             carrier = int(np.bincount(scenery.carrier + 1).argmax()) - 1
-            own = cls(carrier, _box(scenery.cells.corners()[scenery.carrier == carrier]))
+            own = cls(carrier, box_corners(scenery.cells.corners()[scenery.carrier == carrier]))
             if carrier == NO_OBJECT:
                 near = cls.of_objects(scenery, moment).corners
-                whole = cls(carrier, _box(np.concatenate([near, own.corners])))
+                whole = cls(carrier, box_corners(np.concatenate([near, own.corners])))
             else:
-                whole = cls(carrier, _box(scenery.shapes[carrier].mesh.bounds))
+                whole = cls(carrier, box_corners(scenery.shapes[carrier].mesh.bounds))
             if whole.radius < max(6.0 * own.radius, 30.0):
                 return whole
             middle = own.corners.mean(axis=0)
             return cls(carrier, middle + CORNERS * max(own.radius, 5.0) * [1.0, 1.0, 0.4])
         if len(movers := np.flatnonzero(scenery.rig.body_of)):
-            return cls(int(movers[0]), _box(scenery.shapes[movers[0]].mesh.bounds))
+            return cls(int(movers[0]), box_corners(scenery.shapes[movers[0]].mesh.bounds))
         return cls.of_objects(scenery, moment)
 
     @classmethod
     def of_objects(cls, scenery: Scenery, moment: Moment) -> "Subject":
         poses = zip(scenery.shapes, moment.world_from_object, strict=False)
-        boxes = [move(pose, _box(shape.mesh.bounds)) for shape, pose in poses]
+        boxes = [move(pose, box_corners(shape.mesh.bounds)) for shape, pose in poses]
         if len(boxes) == 1:
-            return cls(0, _box(scenery.shapes[0].mesh.bounds))
-        return cls(NO_OBJECT, _box(np.array(boxes or [CORNERS + np.array([0.0, 0.0, 1.0])])))
+            return cls(0, box_corners(scenery.shapes[0].mesh.bounds))
+        return cls(NO_OBJECT, box_corners(np.array(boxes or [CORNERS + np.array([0.0, 0.0, 1.0])])))
 
     @property
     def radius(self) -> float:
@@ -91,17 +91,18 @@ def first_view(scenery: Scenery, moment: Moment, subject: Subject, aspect: float
     if not (count := len(scenery.cells)):
         return tries[0]
     cells = np.linspace(0, count - 1, min(count, _TRIED)).astype(int)
-    scores = [_share_seen(scenery, moment, camera, cells) for camera in tries]
+    scores = [_fraction_seen(scenery, moment, camera, cells) for camera in tries]
     return next(c for c, score in zip(tries, scores, strict=True) if score >= 0.75 * max(scores))
 
 
-def _share_seen(scenery: Scenery, moment: Moment, camera: Camera, cells: Indices) -> float:
+def _fraction_seen(scenery: Scenery, moment: Moment, camera: Camera, cells: Indices) -> float:
     normal = turn(moment.world_from_object[scenery.carrier[cells]], scenery.cells.normal[cells])
     facing = normal @ camera.axes[2] > 0.2
     seen = unhidden(scenery, moment, camera.eye, centers(scenery, moment, cells))
     return float(np.mean(facing & seen))
 
 
-def _box(points: Array) -> Array:
+def box_corners(points: Array) -> Array:
+    """`[8, 3]`: of the bounding box of points `[..., 3]`."""
     low, high = points.reshape(-1, 3).min(axis=0), points.reshape(-1, 3).max(axis=0)
     return (low + high) / 2 + CORNERS * (high - low) / 2

@@ -106,8 +106,8 @@ def string_color(index: int) -> Color:
 
 def over_cells(scenery: Scenery, moment: Moment, cells: Indices) -> Array:
     """`[cell, 3]` in the world, just clear of the middle of each."""
-    lift = 0.06 * np.sqrt(scenery.cells.area[cells, None])
-    points = scenery.cells.center[cells] + lift * scenery.cells.normal[cells]
+    offset = 0.06 * np.sqrt(scenery.cells.area[cells, None])
+    points = scenery.cells.center[cells] + offset * scenery.cells.normal[cells]
     return move(moment.world_from_object[scenery.carrier[cells]], points)
 
 

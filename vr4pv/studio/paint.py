@@ -62,9 +62,9 @@ class Paint:
         return colors
 
 
-def scale_colors(share: Array) -> Pixels:
+def scale_colors(fraction: Array) -> Pixels:
     """RGB `[..., 3]` along the colour scale, from 0 to 1."""
-    return np.rint(255.0 * colors_on(HEAT, share)).astype(np.uint8)
+    return np.rint(255.0 * colors_on(HEAT, fraction)).astype(np.uint8)
 
 
 def round_up(value: float) -> float:

@@ -70,8 +70,10 @@ def cell_at(scenery: Scenery, moment: Moment, origin: Array, ray: Array) -> int 
 def unhidden(scenery: Scenery, moment: Moment, eyes: Array, points: Array) -> Mask:
     """Which points `[point, 3]` eyes `[3]` or `[point, 3]` see, if need be through glass."""
     seen = np.ones(len(points), bool)
-    for look, world_from_object in zip(scenery.looks, moment.world_from_object, strict=False):
-        object_from_world, mesh = inverse(world_from_object), index_of(look.shape.mesh)
+    for drawn, world_from_object in zip(
+        scenery.render_meshes, moment.world_from_object, strict=False
+    ):
+        object_from_world, mesh = inverse(world_from_object), index_of(drawn.shape.mesh)
         rows = np.flatnonzero(seen)
         ends = move(object_from_world, points[rows])
         starts = move(object_from_world, np.broadcast_to(eyes, points.shape)[rows])
@@ -79,7 +81,7 @@ def unhidden(scenery: Scenery, moment: Moment, eyes: Array, points: Array) -> Ma
             length = np.linalg.norm(ends - starts, axis=1)
             distance, face = mesh.first_hit(starts, ends - starts, near=1e-5)
             before = distance < length - 2e-4
-            clear = look.see_through(face, moment.month)
+            clear = drawn.see_through(face, moment.month)
             seen[rows[before & ~clear]] = False
             if not (on := before & clear).any():
                 break

@@ -20,8 +20,8 @@ from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import Progress, check_runnable, run
 from vr4pv.simulation.stage_cache import StageCache
 from vr4pv.studio.camera import Projection
-from vr4pv.studio.day import Day, has_coarse_steps, work_out
-from vr4pv.studio.drawing.device import Canvas
+from vr4pv.studio.day import Day, has_coarse_steps, simulate_day
+from vr4pv.studio.drawing.device import RenderTarget
 from vr4pv.studio.encoding import is_film, write_film
 from vr4pv.studio.overlays import strip, theme
 from vr4pv.studio.overlays.marks import MARGIN
@@ -63,7 +63,7 @@ def render(
     framing: Framing | None = None,
     color: str | Paint = "irradiance",
     frames: int = 96,
-    progress: Progress = lambda share: None,
+    progress: Progress = lambda fraction: None,
     stage_cache: StageCache | None = None,
 ) -> tuple[str, ...]:
     """Write a picture at `time`, or a film of its day, by the suffix of `out`. It gives warnings.
@@ -88,7 +88,7 @@ def render(
             )
         if scenery.runnable and (film or framing.tiles or isinstance(color, str)):
             fine = has_coarse_steps(scenery) and color != "day"
-            day = work_out(scenery, date, stage_cache, fine, lambda share: None)
+            day = simulate_day(scenery, date, stage_cache, fine, lambda fraction: None)
         shoot = _shooter(view, scenery, day, seconds, framing, color)
         with replacing(out, scene) as draft:
             if film:
@@ -139,23 +139,23 @@ def _shooter(
     color: str | Paint,
 ) -> Callable[[float], Image.Image]:
     below = strip.HEIGHT + _PLOT_HEIGHT + 2 * MARGIN if framing.tiles and day else 0.0
-    # Text and marks keep their share of a large picture, and shrink to leave a small one its view.
+    # Text and marks grow with a large picture, and shrink to leave a small one its view.
     zoom = max(min(framing.size[0] / 1280, framing.size[1] / 720), 1.0)
     zoom = min(zoom, framing.size[0] / _LEAST[0], framing.size[1] / (_LEAST[1] + below))
     width, height = framing.size[0] / zoom, framing.size[1] / zoom
     size = (width, height - below)
     viewpoint = _viewpoint(scenery, start, framing, size[0] / size[1])
-    canvas = Canvas(view.renderer.device.context)
+    canvas = RenderTarget(view.renderer.device.context)
 
     def shoot(seconds: float) -> Image.Image:
         moment = scenery.moment(seconds)
         paint = color if isinstance(color, Paint) else None
         if day and isinstance(color, str) and color != "plain":
             paint = day_paint(day, color, seconds)
-        sight = Projection(viewpoint.camera(scenery, moment), size)
+        projection = Projection(viewpoint.camera(scenery, moment), size)
         clearness = day.clearness(seconds) if day else 1.0
         flags = framing.sun_path, framing.wiring
-        shot = Shot(scenery, moment, sight, viewpoint.subject, paint, clearness, *flags)
+        shot = Shot(scenery, moment, projection, viewpoint.subject, paint, clearness, *flags)
         view.gui.begin((width, height), zoom, 1.0)
         with pane("view", (0, 0), size) as pen:
             view.draw(pen, shot, _FINE * zoom)

@@ -23,7 +23,7 @@ class Pointer:
         self.session, self.pen, self.pixel, self.keys = session, pen, pixel, keys
         self.scenery, self.moment = session.scenery, session.clock.moment
         camera = session.viewpoint.camera(self.scenery, self.moment)
-        self.sight = Projection(camera, (pen.width, pen.height))
+        self.projection = Projection(camera, (pen.width, pen.height))
         self.down = "down" in keys
         """Whether the button of the drag is still held."""
 
@@ -32,7 +32,7 @@ class Pointer:
 
     @cached_property
     def ray(self) -> tuple[Array, Array]:
-        return self.sight.ray((self.pixel[0], self.pixel[1]))
+        return self.projection.ray((self.pixel[0], self.pixel[1]))
 
     @cached_property
     def hit(self) -> Hit | None:
@@ -45,23 +45,29 @@ class Pointer:
     @property
     def point(self) -> Array:
         """In the world: on a surface, or else as deep as the camera's target."""
-        camera, (origin, ray) = self.sight.camera, self.ray
+        camera, (origin, ray) = self.projection.camera, self.ray
         depth = (camera.target - origin) @ camera.axes[2] / (ray @ camera.axes[2])
         return origin + (self.hit.distance if self.hit else depth) * ray
 
-    def on_level(self, height: float) -> Array | None:
+    def at_height(self, height: float) -> Array | None:
         origin, ray = self.ray
         steep = abs(ray[2]) > 0.02 and (height - origin[2]) / ray[2] > 0.0
         return origin + (height - origin[2]) / ray[2] * ray if steep else None
 
     @property
     def on_sun(self) -> bool:
-        if not self.session.sun_path or self.sight.camera.parallel or self.moment.elevation < -0.6:
+        if (
+            not self.session.sun_path
+            or self.projection.camera.parallel
+            or self.moment.elevation < -0.6
+        ):
             return False
         if is_dark(self.scenery.scene):
             return False
         dome = Dome(self.scenery, self.moment, self.session.viewpoint.subject)
-        return bool(np.linalg.norm(self.sight.pixels(dome.at(self.moment.sun)) - self.pixel) < 15)
+        return bool(
+            np.linalg.norm(self.projection.pixels(dome.at(self.moment.sun)) - self.pixel) < 15
+        )
 
 
 class Hand:
@@ -81,7 +87,7 @@ def orbit(hand: Hand, start: Pointer) -> Drag:
         return
     while True:
         right, down = (hand.now.pixel - last) * _DEGREES_A_PIXEL
-        camera, last = hand.now.sight.camera, hand.now.pixel
+        camera, last = hand.now.projection.camera, hand.now.pixel
         if right or down:
             walking = viewpoint.mode == "walk"
             camera = camera.turned(-right / 3, down / 3) if walking else camera.orbited(right, down)
@@ -91,10 +97,12 @@ def orbit(hand: Hand, start: Pointer) -> Drag:
 
 def pan(hand: Hand, start: Pointer) -> Drag:
     viewpoint, last = start.session.viewpoint, start.pixel
-    scale = Projection(start.sight.camera.focused(start.point), start.sight.size).metres_per_pixel
+    scale = Projection(
+        start.projection.camera.focused(start.point), start.projection.size
+    ).metres_per_pixel
     while True:
         right, down = (hand.now.pixel - last) * scale
-        camera, last = hand.now.sight.camera, hand.now.pixel
+        camera, last = hand.now.projection.camera, hand.now.pixel
         if viewpoint.mode == "walk":
             viewpoint.walk(down, -right, hand.now.scenery, hand.now.moment)
         elif right or down:
@@ -104,7 +112,7 @@ def pan(hand: Hand, start: Pointer) -> Drag:
 
 
 def zoom(pointer: Pointer, notches: float) -> None:
-    viewpoint, camera = pointer.session.viewpoint, pointer.sight.camera
+    viewpoint, camera = pointer.session.viewpoint, pointer.projection.camera
     if viewpoint.mode == "walk":
         viewpoint.walk(0.5 * notches, 0.0, pointer.scenery, pointer.moment)
     else:
@@ -116,7 +124,7 @@ def drag_sun(hand: Hand, start: Pointer) -> Drag:
     clock = start.session.clock
     dome = Dome(start.scenery, start.moment, start.session.viewpoint.subject)
     times = np.arange(dome.seconds[0], dome.seconds[-1], 30.0)
-    path = start.sight.pixels(dome.at(dome.path))
+    path = start.projection.pixels(dome.at(dome.path))
     path = np.column_stack([np.interp(times, dome.seconds, axis) for axis in path.T])
     clock.playing = False
     while True:

@@ -22,8 +22,8 @@ from vr4pv.simulation.power.stringing import Stringing
 from vr4pv.simulation.site.weather_steps import build_weather_steps
 from vr4pv.simulation.stage_cache import StageCache, only, without
 from vr4pv.studio.almanac import Calendar
-from vr4pv.studio.looks import Look, look_of
 from vr4pv.studio.patches import ColoredFaces
+from vr4pv.studio.render_mesh import RenderMesh, render_mesh
 
 DEFAULT_SITE = {"latitude": 52.24, "longitude": 6.85, "timezone": "Europe/Amsterdam"}
 """Enschede, for a scene that says neither where it stands nor what its weather is."""
@@ -66,7 +66,7 @@ class Scenery:
         self.problem: InputError | None = None
         self.simulation = Simulation(scene, stage_cache)
         self.shapes = self.simulation.shapes
-        self.looks = tuple(self._look(index) for index in range(len(self.shapes)))
+        self.render_meshes = tuple(self._render_mesh(index) for index in range(len(self.shapes)))
         site = scene.site.model_copy(update={"timezone": None, "albedo": 0.2})
         site = site.model_copy(update=sky_keys(site))
         self._or_without(
@@ -194,10 +194,10 @@ class Scenery:
         ends = (np.searchsorted(self.piece_of, pieces, side) for side in ("left", "right"))
         return np.concatenate([np.empty(0, int), *map(np.arange, *ends)])
 
-    def _look(self, index: int) -> Look:
+    def _render_mesh(self, index: int) -> RenderMesh:
         thing, shape = self.scene.objects[index], self.shapes[index]
         inputs = (shape, without(thing, *POSE_KEYS))
-        return self.simulation.stage_cache.build(("look", index), look_of, *inputs)
+        return self.simulation.stage_cache.build(("render_mesh", index), render_mesh, *inputs)
 
     def _find_sky(self) -> None:
         simulation, build = self.simulation, self.simulation.stage_cache.build

@@ -13,18 +13,19 @@ import numpy as np
 from vr4pv.arrays import Array, Indices
 from vr4pv.scene.places import Keys
 from vr4pv.scene.writing import Document
-from vr4pv.studio.editing import cells, seating, setting
+from vr4pv.studio.editing import cells, objects, seating
+from vr4pv.studio.editing.checks import SceneChecks
 from vr4pv.studio.editing.clock import Clock
-from vr4pv.studio.editing.doubts import Doubts
 from vr4pv.studio.editing.drafts import Drafts
 from vr4pv.studio.editing.editor import Edit, Editor
 from vr4pv.studio.editing.fields import label
 from vr4pv.studio.editing.filling import FillPreview
-from vr4pv.studio.editing.inquiries import Inquiries
 from vr4pv.studio.editing.jobs import explained
 from vr4pv.studio.editing.numbers import Numbers
 from vr4pv.studio.editing.opening import lacks_a_zero, open_document, sort_of
 from vr4pv.studio.editing.seating import Brush
+from vr4pv.studio.editing.study_runs import StudyRuns
+from vr4pv.studio.editing.weather import with_weather
 from vr4pv.studio.fitting_lines import lamp_places
 from vr4pv.studio.paint import Paint
 from vr4pv.studio.scenery import Scenery
@@ -60,7 +61,7 @@ class Browsing:
     suffix: str = ""
     """That of the file to write; none for a folder."""
     listed: str = ""
-    """A key of `LISTED`: the sort of files that are shown."""
+    """The sort of files that are shown, as `is_listed` names them."""
 
 
 class Session:
@@ -83,7 +84,7 @@ class Session:
         self.gesture: Any = object()
         """Stands for the drag of a slider."""
         self._dropped: list[Path] = []
-        self.numbers, self.inquiries, self.doubts = Numbers(), Inquiries(), Doubts()
+        self.numbers, self.study_runs, self.checks = Numbers(), StudyRuns(), SceneChecks()
         self.drafts, self.preview = Drafts(self.editor), FillPreview()
         self.unfolded: set[Keys] = set()
         self.chosen: dict[Keys, int] = {}
@@ -116,8 +117,8 @@ class Session:
 
     @property
     def working(self) -> bool:
-        jobs = (self.editor.busy, self.numbers.job, self.doubts.job, self.preview.running)
-        return any(jobs) or self.inquiries.running
+        jobs = (self.editor.busy, self.numbers.job, self.checks.job, self.preview.running)
+        return any(jobs) or self.study_runs.running
 
     def update(self) -> None:
         """Take in what has finished in the background."""
@@ -133,8 +134,8 @@ class Session:
                 self.take(path := self._dropped.pop(0), sort_of(path))
             self.update()
         self.numbers.follow(self.scenery, self.clock.date, self.fine)
-        self.doubts.follow(self.scenery, wait=bool(self.numbers.job or editor.busy))
-        if finished := self.inquiries.poll():
+        self.checks.follow(self.scenery, wait=bool(self.numbers.job or editor.busy))
+        if finished := self.study_runs.poll():
             self._report(finished)
         if self.coloring in ("yield", "map") and self.paint() is None:
             self.coloring = "irradiance"
@@ -146,7 +147,7 @@ class Session:
 
     def paint(self) -> Paint | None:
         if self.coloring in ("yield", "map"):
-            return self.inquiries.paint(self.coloring, self.editor.document)
+            return self.study_runs.paint(self.coloring, self.editor.document)
         if self.coloring == "plain":
             return None
         return self.numbers.paint(self.scenery, self.coloring, self.clock.time)
@@ -194,6 +195,9 @@ class Session:
 
     def open(self, path: Path, read: Callable[[Path], Document] = open_document) -> None:
         self._after_saving(lambda: self.editor.open(partial(read, path), f"open {path.name}"))
+
+    def browse_to_open(self) -> None:
+        self.browse("Open a scene or a model", self.open, listed="either")
 
     def browse(
         self, title: str, then: Callable[[Path], Any], name: str = "", listed: str = ""
@@ -254,8 +258,8 @@ class Session:
             self._take_horizon(path)
             return
         edits: dict[str, Edit] = {
-            "model": partial(setting.add_model, moment=self.clock.moment, file=path),
-            "weather": lambda document, _: setting.with_weather(document, path),
+            "model": partial(objects.add_model, moment=self.clock.moment, file=path),
+            "weather": lambda document, _: with_weather(document, path),
         }
         editor.edit(f"add {path.name}", edits[sort], strict=False)
 
@@ -276,7 +280,7 @@ class Session:
         text = f"{path.name} has negative azimuths, and does not say from where it counts them."
         self.question = Confirmation("Where is azimuth 0?", text, {**answers, "Cancel": None})
 
-    def _doubt_sizes(self, first: int) -> None:
+    def _show_odd_size(self, first: int) -> None:
         """Of the objects from this one on. In the view, a model in the wrong unit looks right."""
         for index, shape in list(enumerate(self.scenery.shapes))[first:]:
             if any(warning.code == "implausible-size" for warning in shape.warnings):
@@ -289,19 +293,19 @@ class Session:
 
     def use_layout(self) -> None:
         """The scene that the layout was asked for, with the new cells and wiring."""
-        inquiry = self.inquiries.latest["layout"]
-        document, laid = inquiry.document, Document.of(self.inquiries.result("layout").scene)
+        study_run = self.study_runs.latest["layout"]
+        document, laid = study_run.document, Document.of(self.study_runs.result("layout").scene)
         for table in ("cells", "strings", "mppt"):
             document = document.set((table,), laid.get((table,)))
         self.editor.edit("use the layout", lambda *_: document)
-        inquiry.applied, self.wiring = document.tables, True
+        study_run.applied, self.wiring = document.tables, True
 
     def _report(self, kind: str) -> None:
-        inquiry = self.inquiries.latest[kind]
-        job = inquiry.job
+        study_run = self.study_runs.latest[kind]
+        job = study_run.job
         if job.error:
             self.say(job.error, bad=True)
-        elif kind == "layout" and inquiry.holds_for(self.editor.document):
+        elif kind == "layout" and study_run.holds_for(self.editor.document):
             self.use_layout()
         elif kind == "files":
             self.say(job.result or "")
@@ -314,8 +318,8 @@ class Session:
         self.clock = Clock(scenery)
         self.frame_all()
         self.numbers.run = self.numbers.shown = None
-        self.inquiries.forget()
-        self.doubts.forget()
+        self.study_runs.forget()
+        self.checks.forget()
         self.drafts.pending.clear()
         self.chosen.clear()
         self.route: list[Array] = []
@@ -328,7 +332,7 @@ class Session:
         for group in scenery.simulation.scene.cells[:1]:
             if name := group.module or group.type:
                 self.brush = Brush("module" if group.module else "type", str(name))
-        self._doubt_sizes(0)
+        self._show_odd_size(0)
         self._unfold_rules(0)
         if editor.recovered:
             when = f"{editor.recovered[1]:%d %B, %H:%M}"
@@ -347,7 +351,7 @@ class Session:
         scene, strings = scenery.scene, max(len(scenery.scene.strings), len(scenery.wiring))
         if len(scene.objects) > len(before.shapes):
             self.object = len(scene.objects) - 1
-            self._doubt_sizes(len(before.shapes))
+            self._show_odd_size(len(before.shapes))
         if len(scene.cells) > len(before.scene.cells):
             self.group = len(scene.cells) - 1
         if len(scene.lamps) > len(before.scene.lamps):

@@ -13,7 +13,7 @@ from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.placement.footprint import FITS
 from vr4pv.geometry.placement.seats import Seats
 from vr4pv.studio import fitting_tools
-from vr4pv.studio.editing import cells, seating, setting, wiring
+from vr4pv.studio.editing import cells, objects, seating, wiring
 from vr4pv.studio.editing.editor import Change
 from vr4pv.studio.guides import over_cells, string_color
 from vr4pv.studio.overlays import theme
@@ -41,7 +41,7 @@ class Tool:
 
 def outline(pointer: Pointer, pieces: Cells, carrier: int, color: theme.Color, fill: int) -> None:
     pieces = take(pieces, np.s_[:_MOST_OUTLINED]).moved(pointer.moment.world_from_object[carrier])
-    for corners in pointer.sight.pixels(pieces.corners()):
+    for corners in pointer.projection.pixels(pieces.corners()):
         if fill:
             pointer.pen.polygon(corners, (*color[:3], fill))
         pointer.pen.line([*corners, corners[0]], color, 1.6)
@@ -78,9 +78,9 @@ def _select_box(hand: Hand, start: Pointer) -> Drag:
         yield
     now = hand.now
     points = centers(now.scenery, now.moment)
-    pixels = now.sight.pixels(points)
+    pixels = now.projection.pixels(points)
     inside = np.flatnonzero(((pixels >= low) & (pixels <= high)).all(axis=1))
-    seen = inside[unhidden(now.scenery, now.moment, now.sight.camera.eye, points[inside])]
+    seen = inside[unhidden(now.scenery, now.moment, now.projection.camera.eye, points[inside])]
     now.session.select(np.r_[now.session.editor.selected, seen])
 
 
@@ -169,7 +169,7 @@ def _crossed(pointer: Pointer, start: Array) -> list[int]:
         if (cell := pointer.at(pixel).cell) is not None:
             pose = pointer.moment.world_from_object[scenery.carrier[cell]]
             corners = take(scenery.cells, np.array([cell])).moved(pose).corners()[0]
-            around = pointer.sight.pixels(corners)
+            around = pointer.projection.pixels(corners)
             nearest = np.linalg.norm(around - pixel, axis=1).min()
             if nearest > 0.4 * np.linalg.norm(around.mean(axis=0) - pixel):
                 crossed.append(cell)
@@ -194,7 +194,7 @@ def _draw_wire(hand: Hand, start: Pointer, first: int) -> Drag:
         if not now.down:
             break
         color = string_color(onto if onto >= 0 else len(scenery.wiring))
-        pixels = now.sight.pixels(over_cells(scenery, now.moment, np.array(path)))
+        pixels = now.projection.pixels(over_cells(scenery, now.moment, np.array(path)))
         now.pen.line([*pixels, now.pixel], color, 3.0)
         for pixel in pixels:
             now.pen.dot(pixel, 3.5, color)
@@ -248,18 +248,18 @@ def _choose_object(pointer: Pointer) -> None:
 def _drag_object(hand: Hand, start: Pointer) -> Drag:
     _choose_object(start)
     session, editor, held = start.session, start.session.editor, start.point
-    move = partial(setting.moved_object, editor.document, start.scenery, start.moment)
+    move = partial(objects.moved_object, editor.document, start.scenery, start.moment)
     gesture = object()
     while True:
         now, by, degrees = start.at(hand.now.pixel), np.zeros(3), 0.0
         # The camera of the drag's start, since one that rides would go with the object.
-        now.sight = start.sight
+        now.projection = start.projection
         right, down = now.pixel - start.pixel
         if "shift" in start.keys:
             degrees = -right / 2
         elif "ctrl" in start.keys:
-            by[2] = -down * start.sight.metres_per_pixel
-        elif (point := now.on_level(held[2])) is not None:
+            by[2] = -down * start.projection.metres_per_pixel
+        elif (point := now.at_height(held[2])) is not None:
             by[:2] = (point - held)[:2]
         document = move(session.object, by, float(degrees))
         if not editor.busy and document.tables != editor.document.tables:

@@ -29,7 +29,7 @@ class Shot:
 
     scenery: Scenery
     moment: Moment
-    sight: Projection
+    projection: Projection
     subject: Subject
     paint: Paint | None = None
     clearness: float = 1.0
@@ -41,7 +41,7 @@ class Shot:
 
     @property
     def dome(self) -> Dome | None:
-        hidden = not self.sun_path or self.sight.camera.parallel or is_dark(self.scenery.scene)
+        hidden = not self.sun_path or self.projection.camera.parallel or is_dark(self.scenery.scene)
         return None if hidden else Dome(self.scenery, self.moment, self.subject)
 
     def cell_colors(self) -> Pixels:
@@ -70,7 +70,7 @@ class View:
         colors, mapped = shot.cell_colors(), paint if paint and paint.patches else None
         shadowed = paint is None or paint.shadowed
         looks = (shot.clearness, shot.sun_path, shot.wiring and (shot.string,), shadowed, mapped)
-        state = (scenery, moment, shot.sight, shot.subject, looks, colors.tobytes())
+        state = (scenery, moment, shot.projection, shot.subject, looks, colors.tobytes())
         changed = state != self._drawn
         if changed or scale > self._scale:
             self._drawn, self._scale = state, scale
@@ -79,24 +79,26 @@ class View:
                 opaque = np.insert(mapped.colors(), 3, 255, axis=1)
                 layers.insert(0, Layer(mapped.patches, opaque, mapped.shadowed))
             lines = dome.lines() if dome else []
-            lines += frames(scenery, moment, shot.sight.metres_per_pixel)
+            lines += frames(scenery, moment, shot.projection.metres_per_pixel)
             lines += fitting_lines(scenery, moment)
             lines += wires(scenery, moment, shot.string) if shot.wiring else []
-            self.renderer.draw(scenery, moment, shot.sight, layers, lines, shot.clearness, scale)
+            self.renderer.draw(
+                scenery, moment, shot.projection, layers, lines, shot.clearness, scale
+            )
         texture = self.renderer.canvas.texture
         as_it_is = self._scale == imgui.get_io().display_framebuffer_scale.x
         texture.filter = (moderngl.NEAREST if as_it_is else moderngl.LINEAR,) * 2
         image = self.gui.image(texture)
         pen.image(image, (0, 0), (pen.width, pen.height), (0.0, 1.0))
         if dome:
-            marks.sun_marks(pen, scenery, moment, shot.sight, dome)
+            marks.sun_marks(pen, scenery, moment, shot.projection, dome)
         if scenery.scene.lamps:
-            marks.lamps(pen, scenery, moment, shot.sight)
+            marks.lamps(pen, scenery, moment, shot.projection)
         if shot.wiring and shot.string is not None:
-            marks.diodes(pen, scenery, moment, shot.sight, shot.string)
+            marks.diodes(pen, scenery, moment, shot.projection, shot.string)
         if paint is not None:
             marks.legend(pen, paint)
-        marks.compass_and_scale(pen, shot.sight)
+        marks.compass_and_scale(pen, shot.projection)
         return changed
 
 

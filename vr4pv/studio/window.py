@@ -97,11 +97,11 @@ class Window:
         session, events, now = self.session, self.events, time.monotonic()
         with session.guarded():
             session.update()
-        numbers = (session.numbers.run, session.numbers.shown, session.doubts.review, self._scale)
+        numbers = (session.numbers.run, session.numbers.shown, session.checks.review, self._scale)
         state = (session.scenery, *numbers, session.notice, session.working, session.question)
         if state != self._state:
             # A dialog is measured, unseen, in its first frame.
-            measured = session.question or session.doubts.fresh
+            measured = session.question or session.checks.fresh
             self._state, events.due = state, max(events.due, SETTLING if measured else 1)
         lively = events.due > 0 or session.clock.playing or events.repeating
         resting = not (lively or session.working or self._layout.viewport.held)

@@ -71,6 +71,11 @@ class Served(NamedTuple):
             time.sleep(0.1)
         return state
 
+    def energy(self):
+        """[Wh] of the run that the page shows, once it has ended."""
+        self.settled()
+        return self.live._result.summary["energy_wh"]
+
     def send(self, do, route="/command", **keys):
         message = {"do": do, "revision": self.live.revision} | keys
         return ask(self.server, route, json.dumps(message))

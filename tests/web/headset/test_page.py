@@ -83,7 +83,7 @@ def test_what_is_placed_moved_and_removed_is_saved_and_a_run_gives_the_yield_sho
     with pytest.raises(SystemExit, match="0"):
         main(["run", str(scene), "--out", str(tmp_path / "results")])
     energy = json.loads((tmp_path / "results/summary.json").read_text())["energy_wh"]
-    assert served.settled()["energyWh"] == approx(energy, rel=1e-9)
+    assert served.energy() == approx(energy, rel=1e-9)
     assert shown.startswith(f"{quantity(energy, 'Wh')} (−") and "not saved" not in shown
 
 

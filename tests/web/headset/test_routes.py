@@ -84,10 +84,10 @@ def test_a_preview_outlines_the_cell_about_the_point_and_changes_nothing(serve, 
 
 def test_a_second_cell_in_the_same_light_doubles_the_yield_and_undo_halves_it(serve, scene):
     served = serve(scene)
-    one = served.settled()["energyWh"]
+    one = served.energy()
     for command, keys, cells in [("place", PLACE, 2), ("undo", {}, 1), ("redo", {}, 2)]:
         assert served.send(**{"do": command} | keys)[0] == 201
-        assert served.settled()["energyWh"] == approx(cells * one, rel=0.005)
+        assert served.energy() == approx(cells * one, rel=0.005)
 
 
 def test_a_flexible_module_is_carried_round_a_post(serve, scene):

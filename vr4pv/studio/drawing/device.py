@@ -12,7 +12,7 @@ from vr4pv.raytrace.gl.programs import source
 _FORMATS = {"float32": "f", "int8": "i1", "uint8": "f1", "int32": "i"}
 
 
-class Program:
+class ShaderProgram:
     """A shader that ignores the uniforms and attributes that it does not use."""
 
     def __init__(
@@ -53,12 +53,12 @@ class Device:
 
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
-        self._programs: dict[tuple[str, ...], Program] = {}
+        self._programs: dict[tuple[str, ...], ShaderProgram] = {}
         self._kept: dict[int, tuple[object, dict[object, Any]]] = {}
 
-    def program(self, vertex: str, fragment: str, *defined: str) -> Program:
+    def program(self, vertex: str, fragment: str, *defined: str) -> ShaderProgram:
         if (names := (vertex, fragment, *defined)) not in self._programs:
-            self._programs[names] = Program(self.context, *names)
+            self._programs[names] = ShaderProgram(self.context, *names)
         return self._programs[names]
 
     def made(self, origin: object, what: object, make: Callable[[], Any]) -> Any:
@@ -67,12 +67,12 @@ class Device:
             things[what] = make()
         return things[what]
 
-    def draw(self, program: Program, vertices: np.ndarray) -> None:
+    def draw(self, program: ShaderProgram, vertices: np.ndarray) -> None:
         """Triangles that are uploaded once."""
         buffer = self.made(vertices, "buffer", lambda: self.context.buffer(vertices))
         self.made(vertices, program, lambda: program.array(buffer, vertices.dtype)).render()
 
-    def stream(self, program: Program, records: np.ndarray, strips: bool = False) -> None:
+    def stream(self, program: ShaderProgram, records: np.ndarray, strips: bool = False) -> None:
         """Triangles that are drawn once; or a strip of four corners for each record."""
         if len(records):
             buffer = self.context.buffer(records)
@@ -87,7 +87,7 @@ class Device:
                 thing.release()
 
 
-class Canvas:
+class RenderTarget:
     """A picture to draw on, which changes size when asked to."""
 
     def __init__(self, context: moderngl.Context) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.studio.drawing.device import transformed
 from vr4pv.studio.framing import CORNERS
-from vr4pv.studio.looks import Batch
+from vr4pv.studio.render_mesh import Batch
 
 
 class Placed:

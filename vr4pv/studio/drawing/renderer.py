@@ -16,12 +16,12 @@ from vr4pv.simulation.objects.assembly import NO_OBJECT, Assembly
 from vr4pv.studio.camera import Projection, translation
 from vr4pv.studio.drawing import backdrop
 from vr4pv.studio.drawing.daylight import daylight
-from vr4pv.studio.drawing.device import Canvas, Device, Program, blend_over
+from vr4pv.studio.drawing.device import Device, RenderTarget, ShaderProgram, blend_over
 from vr4pv.studio.drawing.placed import Placed
 from vr4pv.studio.drawing.shadow import SAMPLERS, DisplayShadowMap, across, sun_axes
 from vr4pv.studio.guides import Line, segments
-from vr4pv.studio.looks import Batch, casters, packed
 from vr4pv.studio.patches import ColoredFaces
+from vr4pv.studio.render_mesh import Batch, casters, packed
 from vr4pv.studio.scenery import Moment, Scenery
 
 CHOSEN = (0.62, 0.36, 1.0)
@@ -47,14 +47,16 @@ class Layer:
 class Renderer:
     def __init__(self, context: moderngl.Context, shadow_size: int) -> None:
         self.device = Device(context)
-        self.canvas = Canvas(context)
+        self.canvas = RenderTarget(context)
         self._near, self._far = (DisplayShadowMap(self.device, shadow_size) for _ in range(2))
         self._casting: tuple[object, Placed] | None = None
         self._defined: list[str] = []
 
     def casters(self, scenery: Scenery, moment: Moment) -> Placed:
         """What casts shadows; the same object for as long as none of it moves."""
-        by_object = [(k, look.casters(moment.month)) for k, look in enumerate(scenery.looks)]
+        by_object = [
+            (k, drawn.casters(moment.month)) for k, drawn in enumerate(scenery.render_meshes)
+        ]
         by_object += _panels(scenery.assembly)
         state = by_object, moment.world_from_object.tobytes()
         if self._casting is None or self._casting[0] != state:
@@ -65,64 +67,75 @@ class Renderer:
         self,
         scenery: Scenery,
         moment: Moment,
-        sight: Projection,
+        projection: Projection,
         layers: Sequence[Layer],
         lines: Sequence[Line],
         clearness: float,
         scale: float,
     ) -> None:
-        """Onto `canvas`, with `scale` of its pixels to each of the sight's."""
-        device, context, camera = self.device, self.device.context, sight.camera
-        self._shade(scenery, moment, sight)
+        """Onto `canvas`, with `scale` of its pixels to each of the projection's."""
+        device, context, camera = self.device, self.device.context, projection.camera
+        self._shade(scenery, moment, projection)
         uniforms = daylight(moment, clearness) | SAMPLERS
-        uniforms |= {"scale": scale, "chosen": CHOSEN, "texels": (self._near.lift, self._far.lift)}
-        size = (max(round(sight.size[0] * scale), 1), max(round(sight.size[1] * scale), 1))
+        uniforms |= {
+            "scale": scale,
+            "chosen": CHOSEN,
+            "texels": (self._near.offset, self._far.offset),
+        }
+        size = (
+            max(round(projection.size[0] * scale), 1),
+            max(round(projection.size[1] * scale), 1),
+        )
         self.canvas.use(size).clear()
         context.enable_only(moderngl.DEPTH_TEST)
         context.depth_func = "<="
-        by_object = [(k, look.shown(moment.month)) for k, look in enumerate(scenery.looks)]
-        shown = list(Placed(by_object, moment.world_from_object).within(sight.clip_from_world))
+        by_object = [
+            (k, drawn.shown(moment.month)) for k, drawn in enumerate(scenery.render_meshes)
+        ]
+        shown = list(Placed(by_object, moment.world_from_object).within(projection.clip_from_world))
         shown.sort(key=lambda pair: np.linalg.norm(pair[1][:3, 3] - camera.eye))
 
         for order, layer in enumerate(layers, 1):
             context.polygon_offset = -1.0, -8.0 * order
-            self._patches(layer, moment, sight, uniforms)
+            self._patches(layer, moment, projection, uniforms)
         context.polygon_offset = 0.0, 0.0
-        self._surfaces([pair for pair in shown if not pair[0].glass], sight, uniforms)
+        self._surfaces([pair for pair in shown if not pair[0].glass], projection, uniforms)
         if camera.eye[2] > moment.ground:
             context.polygon_offset = 1.0, 8.0
             foot = np.array([*camera.target[:2], moment.ground])
-            placing = self._placing(sight, translation(foot))
+            placing = self._placing(projection, translation(foot))
             program = device.program("ground", scenery.scene.site.surface, *self._defined)
             program.set(**uniforms, **placing)
-            backdrop.draw_ground(device, program, sight, foot)
+            backdrop.draw_ground(device, program, projection, foot)
         context.polygon_offset = 0.0, 0.0
-        backdrop.draw_sky(device, sight, scenery.horizon, **uniforms)
+        backdrop.draw_sky(device, projection, scenery.horizon, **uniforms)
 
         context.enable(moderngl.BLEND)
         blend_over(context)
         self.canvas.framebuffer.depth_mask = False
         context.polygon_offset = 0.0, -64.0
         program = device.program("line", "line")
-        program.set(clip_from_local=sight.clip_from_offset, size=size, scale=scale)
+        program.set(clip_from_local=projection.clip_from_offset, size=size, scale=scale)
         device.stream(program, segments(lines, camera.eye), strips=True)
         context.polygon_offset = 0.0, 0.0
-        self._surfaces([pair for pair in reversed(shown) if pair[0].glass], sight, uniforms)
+        self._surfaces([pair for pair in reversed(shown) if pair[0].glass], projection, uniforms)
         self.canvas.framebuffer.depth_mask = True
 
-        batches = [batch for look in scenery.looks for batch in look.batches]
+        batches = [batch for drawn in scenery.render_meshes for batch in drawn.batches]
         batches += self.casters(scenery, moment).batches
         batches += [b for layer in layers for _, some in _packed(layer.patches) for b in some]
         sources = [source for batch in batches for source in (batch.vertices, batch.texture)]
         device.keep_only([*sources, scenery.horizon, *backdrop.SOURCES])
 
-    def _shade(self, scenery: Scenery, moment: Moment, sight: Projection) -> None:
+    def _shade(self, scenery: Scenery, moment: Moment, projection: Projection) -> None:
         """Bring the shadow maps up to date. They stay as they are while the camera only turns."""
         casting, self._defined = self.casters(scenery, moment), []
         if moment.sunny and casting.batches:
-            axes, camera = sun_axes(moment.sun), sight.camera
+            axes, camera = sun_axes(moment.sun), projection.camera
             whole = across(axes, casting.corners)
-            reach = 0.55 * camera.height * max(sight.size) / sight.size[1] * (1 + camera.wide)
+            reach = (
+                0.55 * camera.height * max(projection.size) / projection.size[1] * (1 + camera.wide)
+            )
             reach = 2.0 ** (math.ceil(2.0 * math.log2(reach)) / 2.0)
             middle = np.round(axes[:2] @ camera.target / reach * 8.0) * reach / 8.0
             near, far = (middle + np.array([[-r], [r]]) for r in (reach, _FAR_MAP * reach))
@@ -138,19 +151,19 @@ class Renderer:
         self._near.bind(SAMPLERS["near_depth"])
         self._far.bind(SAMPLERS["far_depth"])
 
-    def _placing(self, sight: Projection, world_from_local: Array) -> dict[str, Array]:
+    def _placing(self, projection: Projection, world_from_local: Array) -> dict[str, Array]:
         return {
-            "clip_from_local": sight.clip_from_world @ world_from_local,
+            "clip_from_local": projection.clip_from_world @ world_from_local,
             "near_from_local": self._near.map_from_world @ world_from_local,
             "far_from_local": self._far.map_from_world @ world_from_local,
             "world_from_local": world_from_local[:3, :3],
-            "eye": move(inverse(world_from_local), sight.camera.eye),
+            "eye": move(inverse(world_from_local), projection.camera.eye),
         }
 
     def _surfaces(
-        self, batches: list[tuple[Batch, Array]], sight: Projection, uniforms: dict[str, Any]
+        self, batches: list[tuple[Batch, Array]], projection: Projection, uniforms: dict[str, Any]
     ) -> None:
-        ready: set[Program] = set()
+        ready: set[ShaderProgram] = set()
         for batch, world_from_local in batches:
             finish = "plain" if batch.texture is None else "textured"
             program = self.device.program("model", finish, *self._defined)
@@ -160,7 +173,7 @@ class Renderer:
             if batch.texture is not None:
                 upload = partial(self._picture, batch.texture)
                 self.device.made(batch.texture, "picture", upload).use(0)
-            program.set(**self._placing(sight, world_from_local))
+            program.set(**self._placing(projection, world_from_local))
             self.device.draw(program, batch.vertices)
 
     def _picture(self, pixels: Pixels) -> moderngl.Texture:
@@ -173,7 +186,7 @@ class Renderer:
         return texture
 
     def _patches(
-        self, layer: Layer, moment: Moment, sight: Projection, uniforms: dict[str, Any]
+        self, layer: Layer, moment: Moment, projection: Projection, uniforms: dict[str, Any]
     ) -> None:
         if not (count := len(layer.colors)):
             return
@@ -186,8 +199,8 @@ class Renderer:
         if layer.patches.rim is None:
             self.device.context.enable(moderngl.CULL_FACE)
         placed = Placed(_packed(layer.patches), moment.world_from_object)
-        for batch, world_from_local in placed.within(sight.clip_from_world):
-            program.set(**self._placing(sight, world_from_local))
+        for batch, world_from_local in placed.within(projection.clip_from_world):
+            program.set(**self._placing(projection, world_from_local))
             self.device.draw(program, batch.vertices)
         self.device.context.disable(moderngl.CULL_FACE)
         colors.release()

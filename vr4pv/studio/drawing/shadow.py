@@ -9,12 +9,12 @@ from vr4pv.studio.drawing.device import Device
 from vr4pv.studio.drawing.placed import Placed
 
 _UNIT_FROM_CLIP = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 1], [0, 0, 0, 2]]) / 2
-_LIFT = 0.9
+_OFFSET = 0.9
 """In texels."""
 
 
 def sun_axes(sun: Array) -> Array:
-    """`[3, 3]`: across the beam level and upwards, and along it."""
+    """`[3, 3]`: across the beam, horizontal and upwards, and along it."""
     level = direction(azimuth_elevation(sun)[0] - 90.0, 0.0)
     return np.array([level, np.cross(sun, level), -sun])
 
@@ -38,7 +38,7 @@ class DisplayShadowMap:
         self._glass_pass.depth_mask = False
         self._drawn: tuple[Placed, bytes] | None = None
         self.map_from_world = np.zeros((4, 4))
-        self.lift = 0.0
+        self.offset = 0.0
         """How far a surface must be raised so as not to shade itself [m]."""
 
     def update(self, casters: Placed, axes: Array, window: Array) -> None:
@@ -56,7 +56,7 @@ class DisplayShadowMap:
         clip_from_world = np.eye(4)
         clip_from_world[:3] = np.column_stack([axes, -(low + high) / 2]) / half[:, None]
         self.map_from_world = _UNIT_FROM_CLIP @ clip_from_world
-        self.lift = _LIFT * 2.0 * float(half[:2].max()) / self._size
+        self.offset = _OFFSET * 2.0 * float(half[:2].max()) / self._size
 
         context, seen = self._device.context, list(casters.within(clip_from_world))
         context.enable_only(moderngl.DEPTH_TEST)

@@ -7,7 +7,7 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices, take
 from vr4pv.geometry.frames import move, unit
-from vr4pv.studio.drawing.device import Canvas, Device, transformed
+from vr4pv.studio.drawing.device import Device, RenderTarget, transformed
 from vr4pv.studio.drawing.placed import Placed
 from vr4pv.studio.drawing.shadow import SAMPLERS, DisplayShadowMap, across, sun_axes
 from vr4pv.studio.scenery import Moment, Scenery
@@ -24,7 +24,7 @@ class Tiles:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._map = DisplayShadowMap(device, _MAP_SIZE)
-        self.canvas = Canvas(device.context)
+        self.canvas = RenderTarget(device.context)
 
     def draw(
         self, scenery: Scenery, moment: Moment, casters: Placed, which: Indices, side: int
@@ -54,8 +54,8 @@ class Tiles:
             faces = (tile >= run.start) & (tile < run.stop)
             if sunny[faces].any():
                 self._map.update(casters, axes, across(axes, corners[run]))
-                lifted = triangles[faces] + self._map.lift * normal[faces, None]
-                vertices["in_map"][faces] = transformed(self._map.map_from_world, lifted)[..., :3]
+                raised = triangles[faces] + self._map.offset * normal[faces, None]
+                vertices["in_map"][faces] = transformed(self._map.map_from_world, raised)[..., :3]
             self.canvas.use(size)
             self._device.context.enable_only(0)
             self._map.bind(SAMPLERS["near_depth"])

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vr4pv.scene.places import Keys
-from vr4pv.studio.editing import cells, setting, wiring
+from vr4pv.studio.editing import cells, objects, wiring
 from vr4pv.studio.editing.editor import Edit
 from vr4pv.studio.editing.fields import SchemaKey, fields_of
-from vr4pv.studio.editing.offers import sweeps
+from vr4pv.studio.editing.suggestions import sweeps
 from vr4pv.studio.scenery import Scenery
 
 
@@ -47,7 +47,7 @@ def remove_entry(scenery: Scenery, keys: Keys) -> Edit | None:
     """The edit for an entry that others depend on."""
     match keys:
         case ("objects", int(index)):
-            return partial(setting.delete_object, index=index)
+            return partial(objects.delete_object, index=index)
         case ("cells", int(index)):
             return partial(cells.delete_group, group=index)
         case ("strings", int(index)):

@@ -14,7 +14,7 @@ from vr4pv.geometry.motion.earth import coordinates, on_earth
 from vr4pv.output.atomic import replace_text
 from vr4pv.scene.writing import Document
 from vr4pv.studio.editing.seating import Brush
-from vr4pv.studio.editing.setting import in_the_same_place
+from vr4pv.studio.editing.weather import in_the_same_place
 from vr4pv.studio.editing.wiring import fresh_name
 from vr4pv.studio.picking import Hit
 from vr4pv.studio.scenery import Scenery

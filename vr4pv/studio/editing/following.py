@@ -136,9 +136,9 @@ def _carried(points: Array, by: Array, bounds: Array) -> list[Any]:
 
 def _moved_with(pieces: Cells, scenery: Scenery, index: int, by: Array, turn: Array) -> Cells:
     """Cells keep their size, so those that rest on the surface keep their height over it."""
-    lift = pieces.center - index_of(scenery.shapes[index].mesh).nearest(pieces.center)[0]
-    lift[np.linalg.norm(lift, axis=1) > RESTING] = 0.0
-    center = (pieces.center - lift) @ by.T + lift @ turn.T
+    offset = pieces.center - index_of(scenery.shapes[index].mesh).nearest(pieces.center)[0]
+    offset[np.linalg.norm(offset, axis=1) > RESTING] = 0.0
+    center = (pieces.center - offset) @ by.T + offset @ turn.T
     return replace(
         pieces, center=center, normal=pieces.normal @ turn.T, right=pieces.right @ turn.T
     )

@@ -28,7 +28,7 @@ class BackgroundJob(Generic[T]):
         self.result: T | None = None
         self.error: str | None = None
         self.refusal: InputError | None = None
-        self.share = 0.0
+        self.fraction = 0.0
         self.cancelled = False
         self._started = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
@@ -47,8 +47,8 @@ class BackgroundJob(Generic[T]):
     def wait(self, seconds: float | None = None) -> None:
         self._thread.join(seconds)
 
-    def _progress(self, share: float) -> None:
-        self.share = share
+    def _progress(self, fraction: float) -> None:
+        self.fraction = fraction
         if self.cancelled:
             raise Cancelled
 

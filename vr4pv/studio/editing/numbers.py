@@ -7,7 +7,7 @@ import numpy as np
 
 from vr4pv.simulation.run import Progress
 from vr4pv.simulation.stage_cache import StageCache
-from vr4pv.studio.day import Day, has_coarse_steps, work_out
+from vr4pv.studio.day import Day, has_coarse_steps, simulate_day
 from vr4pv.studio.editing.jobs import BackgroundJob
 from vr4pv.studio.paint import Paint, day_paint
 from vr4pv.studio.scenery import Scenery
@@ -61,8 +61,8 @@ class Numbers:
         return replace(paint, values=np.append(paint.values, np.nan)[rows])
 
     def _work(self, scenery: Scenery, day: date, fine: bool, progress: Progress) -> None:
-        self.run = work_out(scenery, day, self._stage_cache, False, progress)
+        self.run = simulate_day(scenery, day, self._stage_cache, False, progress)
         if self.shown is None or not fine:
             self.shown = self.run
         if fine:
-            self.shown = work_out(scenery, day, self._stage_cache, True, progress)
+            self.shown = simulate_day(scenery, day, self._stage_cache, True, progress)

@@ -26,7 +26,7 @@ from vr4pv.studio.scenery import Scenery
 _NUDGE = 0.001
 """[m] Off the surface, to say which side of it is meant."""
 _PULL = 0.33
-"""A cell jumps into line with a neighbour from this share of their pitch."""
+"""A cell jumps into line with a neighbour from this fraction of their pitch."""
 RESTING = 0.052
 """[m] A cell whose middle is further from the surface stands on a rack of its own."""
 

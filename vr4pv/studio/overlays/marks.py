@@ -41,10 +41,10 @@ def legend(pen: Pen, paint: Paint) -> None:
         pen.text((place, y + 42), f"{tick + 0.0:g}", theme.SOFT, theme.TINY, (0.5, 0))
 
 
-def compass_and_scale(pen: Pen, sight: Projection) -> None:
+def compass_and_scale(pen: Pen, projection: Projection) -> None:
     """In the bottom right corner. The scale holds at the camera's target: a walker has none."""
     middle = np.array([pen.width, pen.height]) - MARGIN - 31
-    turn = np.radians(sight.camera.azimuth)
+    turn = np.radians(projection.camera.azimuth)
     north, east = np.array([np.sin(turn), np.cos(turn)]), np.array([-np.cos(turn), np.sin(turn)])
     pen.dot(middle, 31, theme.CARD)
     pen.polygon(middle + np.array([13 * north, 4.5 * east, -4.5 * east]), theme.BAD)
@@ -52,11 +52,11 @@ def compass_and_scale(pen: Pen, sight: Projection) -> None:
     for letter, way in zip("NESW", (north, east, -north, -east), strict=True):
         color = theme.TEXT if letter == "N" else theme.SOFT
         pen.text(middle + 22 * way, letter, color, theme.TINY, (0.5, 0.5), letter == "N")
-    if sight.camera.wide:
+    if projection.camera.wide:
         return
-    metres = round_up(50 * sight.metres_per_pixel)
+    metres = round_up(50 * projection.metres_per_pixel)
     right, y = middle[0] - 50, pen.height - MARGIN - 8
-    left = right - metres / sight.metres_per_pixel
+    left = right - metres / projection.metres_per_pixel
     pen.box((left - 10, y - 22), (right - left + 20, 30), theme.CARD)
     pen.line(np.round([(left, y - 5), (left, y), (right, y), (right, y - 5)]) + 0.5, theme.SOFT)
     pen.text(((left + right) / 2, y - 3), length(metres), size=theme.TINY, anchor=(0.5, 1))
@@ -68,11 +68,15 @@ def length(metres: float) -> str:
     return f"{metres / size:.3g} {name}"
 
 
-def sun_marks(pen: Pen, scenery: Scenery, moment: Moment, sight: Projection, dome: Dome) -> None:
+def sun_marks(
+    pen: Pen, scenery: Scenery, moment: Moment, projection: Projection, dome: Dome
+) -> None:
     """The points of the compass, the hours along the sun's path, and the sun."""
     hours = np.flatnonzero(np.isfinite(dome.path[::12, 0])) * 12
     sides = 1.07 * direction([0.0, 90.0, 180.0, 270.0], 0.0)
-    places = _seen(pen, scenery, moment, sight, dome.at(np.concatenate([sides, dome.path[hours]])))
+    places = _seen(
+        pen, scenery, moment, projection, dome.at(np.concatenate([sides, dome.path[hours]]))
+    )
     for letter, place in zip("NESW", places, strict=False):
         if place is not None:
             pen.dot(place, 9.5, (*theme.DESK, 130))
@@ -83,31 +87,31 @@ def sun_marks(pen: Pen, scenery: Scenery, moment: Moment, sight: Projection, dom
             pen.dot(place, 2.8 if hour % 3 else 9.0, theme.SUN)
             if not hour % 3:
                 pen.text(place, str(hour), theme.DESK, theme.TINY, (0.5, 0.5), True)
-    if moment.elevation > -0.6 and pen.holds(sun := sight.pixels(dome.at(moment.sun))):
+    if moment.elevation > -0.6 and pen.holds(sun := projection.pixels(dome.at(moment.sun))):
         for radius, alpha in ((22, 40), (16, 80), (11.5, 255)):
             pen.dot(sun, radius, (*theme.SUN, alpha))
         pen.dot(sun, 9, (255, 240, 185))
 
 
-def lamps(pen: Pen, scenery: Scenery, moment: Moment, sight: Projection) -> None:
+def lamps(pen: Pen, scenery: Scenery, moment: Moment, projection: Projection) -> None:
     """Also those behind something, since a lamp is often in a housing or a room."""
-    for place in sight.pixels(lamp_places(scenery, moment)[:_MOST_MARKED]):
+    for place in projection.pixels(lamp_places(scenery, moment)[:_MOST_MARKED]):
         if pen.holds(place):
             pen.dot(place, 15, (*theme.SUN, 60))
             pen.dot(place, 11, (*theme.DESK, 230))
             pen.text(place, icons.ICON_FA_LIGHTBULB, theme.SUN, theme.SMALL, (0.5, 0.5))
 
 
-def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Projection, index: int) -> None:
+def diodes(pen: Pen, scenery: Scenery, moment: Moment, projection: Projection, index: int) -> None:
     """A string's ends, and a diode's sign half-way along each stretch that has one."""
     string, color = scenery.wiring[index], string_color(index)
     piece, cell = scenery.piece_of, np.sqrt(scenery.cells.area[string.cells[0]])
     # From afar, the signs of their own diodes would hide the modules.
-    near = cell > _SIGN / 2 * sight.metres_per_pixel
+    near = cell > _SIGN / 2 * projection.metres_per_pixel
     spans = [s for s in string.diodes if near or not scenery.in_module[s[0]] or np.ptp(piece[s])]
     spans = spans[:_MOST_MARKED]
     marked = np.array([*string.cells[[0, -1]], *(span[len(span) // 2] for span in spans)])
-    places = _seen(pen, scenery, moment, sight, over_cells(scenery, moment, marked))
+    places = _seen(pen, scenery, moment, projection, over_cells(scenery, moment, marked))
     for sign, place in zip("−+", places, strict=False):
         if place is not None:
             pen.dot(place, 7, color)
@@ -121,8 +125,8 @@ def diodes(pen: Pen, scenery: Scenery, moment: Moment, sight: Projection, index:
 
 
 def _seen(
-    pen: Pen, scenery: Scenery, moment: Moment, sight: Projection, points: Array
+    pen: Pen, scenery: Scenery, moment: Moment, projection: Projection, points: Array
 ) -> list[Array | None]:
-    seen = unhidden(scenery, moment, sight.camera.eye, points)
-    pixels = zip(sight.pixels(points), seen, strict=True)
+    seen = unhidden(scenery, moment, projection.camera.eye, points)
+    pixels = zip(projection.pixels(points), seen, strict=True)
     return [pixel if shown and pen.holds(pixel) else None for pixel, shown in pixels]

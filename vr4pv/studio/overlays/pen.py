@@ -59,7 +59,7 @@ class Pen:
         self.list.add_circle_filled(self.at(place), radius, packed(color))
 
     def image(self, image: imgui.ImTextureRef, corner: Place, size: Place, part: Place) -> None:
-        """The `part` of an OpenGL picture between two shares of its width."""
+        """The `part` of an OpenGL picture between two fractions of its width."""
         far = (corner[0] + size[0], corner[1] + size[1])
         self.list.add_image(image, self.at(corner), self.at(far), (part[0], 1.0), (part[1], 0.0))
 

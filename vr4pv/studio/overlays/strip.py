@@ -31,9 +31,9 @@ class Strip:
             casters = self._renderer.casters(scenery, moment)
             self._tiles.draw(scenery, moment, casters, cells, 2 * SIDE)
         image = self._gui.image(self._tiles.canvas.texture)
-        shares = np.linspace(0.0, 1.0, len(cells) + 1)
+        fractions = np.linspace(0.0, 1.0, len(cells) + 1)
         for slot in range(len(cells)):
-            pen.image(image, (slot * PITCH, 0), (SIDE, SIDE), shares[slot : slot + 2])
+            pen.image(image, (slot * PITCH, 0), (SIDE, SIDE), fractions[slot : slot + 2])
         for slot, cell in enumerate(cells.tolist()):
             x, (*color, plain) = slot * PITCH, colors[cell].tolist()
             pen.box((x, SIDE + 2), (SIDE, 4), tuple(color), 0.0)

@@ -53,9 +53,9 @@ def vector(color: Color) -> imgui.ImVec4:
 
 
 @lru_cache(maxsize=1024)
-def packed(color: Color, alpha: int | None = None) -> int:
-    red, green, blue, own = (int(channel) for channel in (*color, 255)[:4])
-    return red | green << 8 | blue << 16 | (own if alpha is None else alpha) << 24
+def packed(color: Color) -> int:
+    red, green, blue, alpha = (int(channel) for channel in (*color, 255)[:4])
+    return red | green << 8 | blue << 16 | alpha << 24
 
 
 def font(bold: bool = False) -> imgui.ImFont:

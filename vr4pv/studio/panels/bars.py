@@ -54,7 +54,7 @@ def top(session: Session, pen: Pen) -> None:
     pen.text((26, pen.height / 2), icons.ICON_FA_SUN, theme.SUN, 20.0, (0.5, 0.5))
     imgui.set_cursor_pos_x(56)
     if button(f"{icons.ICON_FA_FOLDER_OPEN}  Open", "A scene or a model (Ctrl+O)", style="flat"):
-        session.browse("Open a scene or a model", session.open, listed="either")
+        session.browse_to_open()
     imgui.same_line(0, 2)
     about = f"{editor.path} (Ctrl+S). With Shift: save as"
     if button(f"{icons.ICON_FA_FLOPPY_DISK}  Save", about, style="flat"):
@@ -101,17 +101,17 @@ def _views(session: Session) -> None:
 
 
 def _coloring(session: Session) -> None:
-    inquiries, document = session.inquiries, session.editor.document
+    study_runs, document = session.study_runs, session.editor.document
     imgui.align_text_to_frame_padding()
     imgui.text_disabled("Colour")
     imgui.same_line()
     imgui.set_next_item_width(162)
-    options = [name for name in _COLORINGS if name != "map" or inquiries.paint(name, document)]
+    options = [name for name in _COLORINGS if name != "map" or study_runs.paint(name, document)]
     chosen = widgets.choice("##Colour", session.coloring, options, [_COLORINGS[o] for o in options])
-    if chosen == "yield" and inquiries.paint(chosen, document) is None:
+    if chosen == "yield" and study_runs.paint(chosen, document) is None:
         session.tab = "Results"
         if session.scenery.runnable:
-            inquiries.start_run(document, session.scenery)
+            study_runs.start_study("run", document, session.scenery)
     else:
         session.coloring = chosen
 

@@ -24,7 +24,7 @@ from vr4pv.studio.session import Session
 from vr4pv.studio.tools import TOOLS
 
 _FIGURES = (248.0, 68.0)
-_MESSAGE_WIDTH, _MOST_DOUBTS = 440.0, 2
+_MESSAGE_WIDTH, _MOST_WARNINGS = 440.0, 2
 _EXAMPLES = {"Boat": "boat", "House": "house", "Car": "car-commute", "Desk": "desk"}
 _WALKING = "W, A, S and D walk, and Shift runs. Drag to look around."
 
@@ -49,7 +49,7 @@ def figures(session: Session, pen: Pen) -> None:
         pen.text((MARGIN + x, MARGIN + 30), value, color or theme.SOFT, 25.0, bold=True)
     remarks = ["This day lies outside the period of a run."] * outside
     if numbers.job and numbers.job.age > 1.0:
-        remarks.append(f"Working out the day: {numbers.job.share:.0%}")
+        remarks.append(f"Working out the day: {numbers.job.fraction:.0%}")
     for row, remark in enumerate(remarks):
         _pill(pen, (MARGIN, 2 * MARGIN + _FIGURES[1] - 6 + 28 * row), remark, theme.SOFT, 0.0)
 
@@ -83,10 +83,10 @@ def cell(session: Session, index: int) -> None:
             if scenery.in_module[index]:
                 whole = energy[scenery.piece_of == scenery.piece_of[index]].sum()
                 figure("Its module, this day", quantity(float(whole), "Wh"))
-        if session.inquiries.paint("yield", session.editor.document):
+        if session.study_runs.paint("yield", session.editor.document):
             figure(
                 "The period",
-                quantity(session.inquiries.result("run").cells["energy_wh"].iloc[index], "Wh"),
+                quantity(session.study_runs.result("run").cells["energy_wh"].iloc[index], "Wh"),
             )
 
 
@@ -103,9 +103,9 @@ def hint(session: Session, pen: Pen) -> None:
 
 
 def messages(session: Session, pen: Pen) -> None:
-    """A mistake stays for as long as the scene has it, and a doubt until it is put away."""
-    problem, notice, doubts = session.scenery.problem, session.notice, session.doubts
-    lasting = explained(problem) if problem else session.numbers.error or doubts.error
+    """A mistake stays for as long as the scene has it, and a warning until it is put away."""
+    problem, notice, checks = session.scenery.problem, session.notice, session.checks
+    lasting = explained(problem) if problem else session.numbers.error or checks.error
     shown = [(lasting, True)] if lasting else []
     shown += [(notice.text, notice.bad)] if notice else []
     if waiting := [label(top) for top, table in session.drafts.pending.items() if table.lack]:
@@ -114,33 +114,33 @@ def messages(session: Session, pen: Pen) -> None:
     for words, bad in dict.fromkeys(shown):
         icon = icons.ICON_FA_TRIANGLE_EXCLAMATION if bad else icons.ICON_FA_CIRCLE_INFO
         top += _message(pen, top, words, icon, theme.BAD if bad else theme.SKY)[1] + 8
-    for doubt in doubts.fresh[:_MOST_DOUBTS]:
-        top += _doubt(session, pen, top, doubt) + 8
-    if count := len(doubts.serious):
-        words = f"{icons.ICON_FA_TRIANGLE_EXCLAMATION}  {widgets.counted(count, 'doubt')}"
+    for warning in checks.fresh[:_MOST_WARNINGS]:
+        top += _warning(session, pen, top, warning) + 8
+    if count := len(checks.serious):
+        words = f"{icons.ICON_FA_TRIANGLE_EXCLAMATION}  {widgets.counted(count, 'warning')}"
         corner = (MARGIN, pen.height - MARGIN - 96)
         with (
-            _floating("doubts", pen, corner, (110, 26)),
+            _floating("warnings", pen, corner, (110, 26)),
             widgets.font(theme.SMALL),
             widgets.colors(button=theme.CARD, text=theme.SUN),
         ):
-            if button(f"{words}###doubts", "What may change the answer"):
+            if button(f"{words}###warnings", "What may change the answer"):
                 session.tab = "Results"
 
 
-def _doubt(session: Session, pen: Pen, top: float, doubt: Notice) -> float:
-    """With its mends under it. It gives its height."""
-    mends, icon = session.doubts.review.notices[doubt], icons.ICON_FA_TRIANGLE_EXCLAMATION
-    words = for_the_window(doubt)
-    left, height = _message(pen, top, words, icon, theme.SUN, 32.0 * bool(mends), closable=True)
+def _warning(session: Session, pen: Pen, top: float, warning: Notice) -> float:
+    """With its fixes under it. It gives its height."""
+    fixes, icon = session.checks.review.notices[warning], icons.ICON_FA_TRIANGLE_EXCLAMATION
+    words = for_the_window(warning)
+    left, height = _message(pen, top, words, icon, theme.SUN, 32.0 * bool(fixes), closable=True)
     width = pen.width - MARGIN - left
-    with _floating(f"doubt {top}", pen, (left, top), (width, height)):
+    with _floating(f"warning {top}", pen, (left, top), (width, height)):
         imgui.set_cursor_pos((width - 32, 6))
-        if widgets.small(f"{icons.ICON_FA_XMARK}##{doubt.code}", "Put it away", "flat"):
-            session.doubts.dismiss(doubt)
-        if mends:
+        if widgets.small(f"{icons.ICON_FA_XMARK}##{warning.code}", "Put it away", "flat"):
+            session.checks.dismiss(warning)
+        if fixes:
             imgui.set_cursor_pos((40, height - 34))
-            offer(session, mends, width)
+            offer(session, fixes, width)
     return height
 
 
@@ -187,7 +187,7 @@ def welcome(session: Session, pen: Pen) -> None:
     pen.text((middle, top + 60), formats, theme.SOFT, anchor=(0.5, 0))
     imgui.set_cursor_screen_pos(pen.at((middle - 90, top + 94)))
     if button("Open a file…", None, (180, 34), "main"):
-        session.browse("Open a scene or a model", session.open, listed="either")
+        session.browse_to_open()
     pen.text((middle, top + 152), "or look at an example", theme.SOFT, anchor=(0.5, 0))
     imgui.set_cursor_screen_pos(pen.at((middle - 172, top + 178)))
     for title, name in _EXAMPLES.items():

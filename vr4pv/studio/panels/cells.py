@@ -13,8 +13,8 @@ from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.catalogue import DEFAULT_TYPE
 from vr4pv.studio.editing import wiring
 from vr4pv.studio.editing.fields import fields_of
-from vr4pv.studio.editing.offers import offers
 from vr4pv.studio.editing.seating import Brush
+from vr4pv.studio.editing.suggestions import suggestions
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.panels import controls, widgets
 from vr4pv.studio.panels.forms import scene_form
@@ -38,7 +38,9 @@ def type_choice(session: Session, label: str, name: str) -> tuple[str, str] | No
     field = widgets.labelled(label, "A cell type, or any module of the CEC list.")
     with widgets.dropdown(field, widgets.spaced(name)) as opened:
         if opened:
-            types, modules = (offers(session.scenery, (key,), None) for key in ("type", "module"))
+            types, modules = (
+                suggestions(session.scenery, (key,), None) for key in ("type", "module")
+            )
             if chosen := controls.searched([*types, *modules], name):
                 return "type" if chosen in types else "module", chosen
     return None
@@ -91,7 +93,7 @@ def _selection(session: Session) -> None:
         quantity(float(day.accumulator.sums["power"][chosen].sum()), "Wh") if day and known else "…"
     )
     widgets.figure("This day", energy)
-    size = widgets.share(4)
+    size = widgets.button_size(4)
     for icon, degrees, way in (
         (icons.ICON_FA_ROTATE_LEFT, 15.0, "anticlockwise (R)"),
         (icons.ICON_FA_ROTATE_RIGHT, -15.0, "clockwise (Shift+R)"),
@@ -124,7 +126,7 @@ def _groups(session: Session) -> None:
             session.drafts.put(at, table | dict([chosen]))
         form.table(at, CellGroup)
         form.unfinished("cells")
-        size = widgets.share(2)
+        size = widgets.button_size(2)
         if button("Select all", None, size, enabled=index < len(counts)):
             session.select(np.flatnonzero(scenery.group_of == index))
         imgui.same_line()
@@ -136,7 +138,9 @@ def _groups(session: Session) -> None:
             "surface with the tools on the left."
         )
     about = "Such as sensors, or cells from a table of poses"
-    if button(f"{icons.ICON_FA_PLUS}  A group by its figures", about, widgets.share(1), "flat"):
+    if button(
+        f"{icons.ICON_FA_PLUS}  A group by its figures", about, widgets.button_size(1), "flat"
+    ):
         form.add(("cells",), key)
         session.unfolded.add(("cells", len(groups), "more"))
     heading("Your own types")

@@ -9,12 +9,12 @@ from imgui_bundle import imgui
 
 from vr4pv.scene.places import Keys, key_name
 from vr4pv.studio.editing.fields import SchemaKey, scalar, shown
-from vr4pv.studio.editing.offers import OFFERED, offers
+from vr4pv.studio.editing.suggestions import SUGGESTED, suggestions
 from vr4pv.studio.editing.wording import for_the_window
 from vr4pv.studio.panels import widgets
 from vr4pv.studio.session import Session
 
-_MOST_OFFERED, _SEARCHED = 40, 14
+_MOST_SUGGESTED, _SEARCHED = 40, 14
 _FILES = {"model": "model", "shadow_model": "model", "texture": "image", "variant": "scene"}
 _TRUTHS = {None: "as it suits", True: "yes", False: "no"}
 
@@ -79,7 +79,7 @@ def _numbers(name: str, field: SchemaKey, value: Sequence[float] | None) -> Any:
 
 def _text(session: Session, values: Values, keys: Keys, field: SchemaKey, unset: str) -> None:
     written, name = values.get(keys), f"##{key_name(keys)}"
-    listed = bool(field.options) or field.name in OFFERED
+    listed = bool(field.options) or field.name in SUGGESTED
     width = imgui.get_content_region_avail().x - (widgets.SMALL_BUTTON + 2.0) * (
         listed + field.takes_file
     )
@@ -100,7 +100,7 @@ def _text(session: Session, values: Values, keys: Keys, field: SchemaKey, unset:
             about.get("name" if keys[0] == "objects" else "on") if isinstance(about, dict) else None
         )
         on = on if isinstance(on, str) else None
-        if picked := pick(name, lambda: field.options or offers(session.scenery, keys, on)):
+        if picked := pick(name, lambda: field.options or suggestions(session.scenery, keys, on)):
             take(picked)
     if field.takes_file:
         imgui.same_line(0.0, 2.0)
@@ -136,7 +136,7 @@ def searched(options: Sequence[str], chosen: str = "") -> str | None:
     if len(options) > _SEARCHED:
         words = widgets.search(f"Search {len(options):,} names").replace("-", "_").lower().split()
     found = (o for o in options if all(w in o.lower().replace("-", "_") for w in words))
-    listed = [option for option, _ in zip(found, range(_MOST_OFFERED), strict=False)]
+    listed = [option for option, _ in zip(found, range(_MOST_SUGGESTED), strict=False)]
     picked = None
     for option in listed:
         if imgui.selectable(f"{widgets.spaced(option)}##{option}", option == chosen)[0]:

@@ -15,7 +15,7 @@ from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
 from vr4pv.studio.editing.entries import new_entry, remove_entry
 from vr4pv.studio.editing.fields import SchemaKey, fields_of, label, scalar, shown
-from vr4pv.studio.editing.offers import OFFERED, offers
+from vr4pv.studio.editing.suggestions import SUGGESTED, suggestions
 from vr4pv.studio.editing.wiring import fresh_name
 from vr4pv.studio.editing.wording import for_the_window
 from vr4pv.studio.overlays import theme
@@ -74,7 +74,7 @@ class OptionValues:
     """Of the studies. The first key is a study's kind."""
 
     def __init__(self, session: Session) -> None:
-        self._typed, self._document = session.inquiries.typed, session.editor.document
+        self._typed, self._document = session.study_runs.typed, session.editor.document
 
     def get(self, keys: Keys) -> Any:
         return Document(self._document.source, self._typed).get(keys)
@@ -208,21 +208,21 @@ class Form:
             if isinstance(at[-1], str):
                 self._rename(at, key)
             self.table(at, key.inner)
-            if widgets.button(f"Delete##{key_name(at)}", None, widgets.share(1)):
+            if widgets.button(f"Delete##{key_name(at)}", None, widgets.button_size(1)):
                 self.remove(at)
 
     def _rename(self, at: Keys, key: SchemaKey) -> None:
         widgets.labelled("Name", controls.help_of(key))
-        name, listed = f"##{key_name(at[:-1])}.name", key.name in OFFERED
+        name, listed = f"##{key_name(at[:-1])}.name", key.name in SUGGESTED
         imgui.set_next_item_width(-1.0 - (widgets.SMALL_BUTTON + 2.0) * listed)
         typed = widgets.entry(name, str(at[-1]))
-        typed = (listed and controls.pick(name, lambda: self._offered(at[:-1]))) or typed
+        typed = (listed and controls.pick(name, lambda: self._suggested(at[:-1]))) or typed
         if typed and typed not in (written := self.values.get(at[:-1])):
             self.values.put(at[:-1], {typed if k == at[-1] else k: v for k, v in written.items()})
 
     def _named_values(self, keys: Keys, key: SchemaKey) -> None:
         written = self.values.get(keys) or {}
-        own = self.session.inquiries.typed.setdefault(key_name(keys), [])
+        own = self.session.study_runs.typed.setdefault(key_name(keys), [])
         for name in dict.fromkeys([*key.options, *written, *own]):
             widgets.labelled(name, controls.help_of(key))
             typed = widgets.entry(f"##{key_name((*keys, name))}", shown(written.get(name)))
@@ -234,12 +234,12 @@ class Form:
             widgets.labelled("Add a name", controls.help_of(key))
             own += filter(None, [widgets.entry(f"##{key_name(keys)}.name", "")])
 
-    def _offered(self, keys: Keys) -> list[str]:
+    def _suggested(self, keys: Keys) -> list[str]:
         on = self.values.get((*keys[:2], "name")) if keys[0] == "objects" else None
-        return list(offers(self.session.scenery, keys, on))
+        return list(suggestions(self.session.scenery, keys, on))
 
     def _fresh(self, keys: Keys, key: SchemaKey, taken: Iterable[str]) -> str:
-        free = (name for name in self._offered(keys) if name not in taken)
+        free = (name for name in self._suggested(keys) if name not in taken)
         return next(free, fresh_name(key.name.removesuffix("_types"), taken))
 
     def _fold(

@@ -29,7 +29,7 @@ def show(session: Session) -> None:
     else:
         widgets.note("With the lamp tool, click the surface that a lamp is to light.")
     form.unfinished("lamps")
-    size = widgets.share(2)
+    size = widgets.button_size(2)
     if button(f"{icons.ICON_FA_PLUS}  Lamp", "By its figures; or use the lamp tool", size):
         form.add(("lamps",), key)
     imgui.same_line()

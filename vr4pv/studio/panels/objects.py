@@ -9,7 +9,7 @@ from imgui_bundle import imgui
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
-from vr4pv.studio.editing import setting
+from vr4pv.studio.editing import objects
 from vr4pv.studio.editing.fields import fields_of
 from vr4pv.studio.panels import widgets
 from vr4pv.studio.panels.forms import scene_form
@@ -37,7 +37,7 @@ def show(session: Session) -> None:
     form = scene_form(session, unset=_UNSET, own={"heading": partial(_turning, session)})
     sizes = (widgets.counted(len(shape.mesh.faces), "triangle") for shape in scenery.shapes)
     at = form.entries(("objects",), fields_of(Scene)["objects"], sizes)
-    size = widgets.share(2)
+    size = widgets.button_size(2)
     if button(f"{icons.ICON_FA_PLUS}  Model…", "Or drop its file on the window", size):
         session.browse("Add a model", lambda path: session.receive([path]), listed="model")
     imgui.same_line()
@@ -51,7 +51,7 @@ def show(session: Session) -> None:
         widgets.figure("Size", " × ".join(f"{s:.4g}" for s in shape.mesh.size.round(3)) + " m")
     form.table(at, Object, ("box",) if box else ("units", "up", "forward"))
     form.unfinished("objects")
-    if button("Delete object", "With the cells and lamps on it", widgets.share(1)):
+    if button("Delete object", "With the cells and lamps on it", widgets.button_size(1)):
         form.remove(at)
 
 
@@ -60,8 +60,8 @@ def _with_box(session: Session, document: Document, scenery: Scenery) -> Documen
     subject, moment = session.viewpoint.subject, session.clock.moment
     size = float(f"{subject.radius:.1g}") * np.array([0.25, 0.25, 1.0])
     beside = subject.foot(moment) + np.array([1.3 * size[2], 0.0, 0.0])
-    position = np.round(setting.free_place(scenery, moment, beside, size), 3) + 0.0
-    return setting.add_object(
+    position = np.round(objects.free_place(scenery, moment, beside, size), 3) + 0.0
+    return objects.add_object(
         document, "box", box=size, position=position if scenery.shapes else None
     )
 

@@ -67,7 +67,7 @@ def _commands(session: Session, shift: bool) -> None:
     elif pressed(_Key.s, False):
         session.save(shift)
     elif pressed(_Key.o, False):
-        session.browse("Open a scene or a model", session.open, listed="either")
+        session.browse_to_open()
     elif pressed(_Key.a, False):
         session.select(np.arange(len(session.scenery.cells)))
     elif pressed(_Key.q, False):

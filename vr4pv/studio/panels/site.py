@@ -4,8 +4,8 @@ from functools import partial
 
 from vr4pv.scene.site import Period, Site
 from vr4pv.scene.weather import Weather
-from vr4pv.studio.editing import setting
 from vr4pv.studio.editing.fields import shown
+from vr4pv.studio.editing.weather import with_clear_sky, with_download, with_weather
 from vr4pv.studio.panels import widgets
 from vr4pv.studio.panels.forms import scene_form
 from vr4pv.studio.panels.widgets import heading
@@ -50,9 +50,9 @@ def weather_source(session: Session) -> None:
     options = [_CLEAR, _SAMPLE, _FILE, _PVGIS] + [_DARK] * bool(scene.lamps or scene.ambient)
     chosen = widgets.choice(field, now, options)
     edits = {
-        _CLEAR: setting.with_clear_sky,
-        _SAMPLE: lambda document, _: setting.with_weather(document, None),
-        _PVGIS: setting.with_download,
+        _CLEAR: with_clear_sky,
+        _SAMPLE: lambda document, _: with_weather(document, None),
+        _PVGIS: with_download,
         _DARK: lambda document, _: document.delete(("weather",)),
     }
     if chosen == _FILE:

@@ -10,9 +10,9 @@ from imgui_bundle import imgui
 from vr4pv.output.export.files import ENDINGS
 from vr4pv.output.quantities import quantity, significant
 from vr4pv.studio.editing.fields import fields_of
-from vr4pv.studio.editing.inquiries import MAP_COLUMNS, MAPPED
-from vr4pv.studio.editing.offers import sweeps
 from vr4pv.studio.editing.studies import STUDIES
+from vr4pv.studio.editing.study_runs import MAP_COLUMNS, MAPPED
+from vr4pv.studio.editing.suggestions import sweeps
 from vr4pv.studio.editing.wording import for_the_window
 from vr4pv.studio.overlays import plots, theme
 from vr4pv.studio.panels import widgets
@@ -33,7 +33,7 @@ _PICTURES = {
 
 
 def show(session: Session) -> None:
-    typed, size = session.inquiries.typed, widgets.share(len(_PAGES))
+    typed, size = session.study_runs.typed, widgets.button_size(len(_PAGES))
     with widgets.tight(), widgets.font(theme.SMALL):
         for kind, (title, _) in _PAGES.items():
             style = "on" if typed.setdefault("study", "map") == kind else "flat"
@@ -44,17 +44,17 @@ def show(session: Session) -> None:
     kind = typed["study"]
     if session.scenery.shapes or kind not in ("map", "layout"):
         _PAGES[kind][1](session)
-        show_warnings(session, session.inquiries.warnings(kind))
+        show_warnings(session, session.study_runs.warnings(kind))
     else:
         widgets.note("Add a model first.")
 
 
 def _start(session: Session, kind: str, file: Path | None = None, **usual: Any) -> None:
-    session.inquiries.start_study(kind, session.editor.document, session.scenery, file, **usual)
+    session.study_runs.start_study(kind, session.editor.document, session.scenery, file, **usual)
 
 
 def _map(session: Session) -> None:
-    inquiries, on = session.inquiries, session.scenery.shapes[session.object].name
+    study_runs, on = session.study_runs, session.scenery.shapes[session.object].name
     widgets.note("Where the light falls over the whole period, before any cell is placed.")
     options(session, "map", on=on, part="all", resolution="to suit the area")
     if started(session, "map", "Map the light"):
@@ -62,11 +62,11 @@ def _map(session: Session) -> None:
     if (found := outcome(session, "map", MAPPED)) is None:
         return
     files(session, "map")
-    now = inquiries.map_column if session.coloring == "map" else "nothing"
+    now = study_runs.map_column if session.coloring == "map" else "nothing"
     chosen = widgets.choice(widgets.labelled("Show"), now, (*MAP_COLUMNS, "nothing"))
     if chosen != now:
         session.coloring = "map" if chosen in MAP_COLUMNS else "irradiance"
-        inquiries.map_column = chosen if chosen in MAP_COLUMNS else inquiries.map_column
+        study_runs.map_column = chosen if chosen in MAP_COLUMNS else study_runs.map_column
     summary = found.summary
     figure("Best", f"{significant(summary['best_kwh_m2'])} kWh/m²")
     figure("Shading loss", f"{summary['shading_loss']:.1%}")
@@ -79,7 +79,7 @@ def _map(session: Session) -> None:
 
 
 def _layout(session: Session) -> None:
-    editor, brush, typed = session.editor, session.brush, session.inquiries.options("layout")
+    editor, brush, typed = session.editor, session.brush, session.study_runs.options("layout")
     widgets.note("The places and the wiring that give the most energy after mismatch.")
     usual: dict[str, Any] = {"on": session.scenery.shapes[session.object].name}
     if not typed.keys() & {"type", "module", "rewire"}:
@@ -90,8 +90,8 @@ def _layout(session: Session) -> None:
     options(session, "layout", **unset | {key: str(value) for key, value in usual.items()})
     if started(session, "layout", "Find a layout"):
         _start(session, "layout", **usual)
-    found = session.inquiries.result("layout")
-    used = found and session.inquiries.latest["layout"].applied == editor.document.tables
+    found = session.study_runs.result("layout")
+    used = found and session.study_runs.latest["layout"].applied == editor.document.tables
     if used or (found := outcome(session, "layout")):
         summary = found.summary
         files(session, "layout")
@@ -100,15 +100,15 @@ def _layout(session: Session) -> None:
             figure(f"Gain over {summary['baseline']}", f"{summary['gain']:+.1%}")
         if used:
             widgets.note("This layout is in the scene. Undo takes it out again.")
-        elif button("Go to this layout", "It can be undone", widgets.share(1)):
+        elif button("Go to this layout", "It can be undone", widgets.button_size(1)):
             session.use_layout()
 
 
 def _sweep(session: Session) -> None:
     widgets.note("A whole run for each value of some keys, or of other scenes.")
-    if "sweep" not in session.inquiries.typed:
+    if "sweep" not in session.study_runs.typed:
         key, values = next(iter(sweeps(session.scenery).items()))
-        session.inquiries.options("sweep")["vary"] = [{"key": key, "values": values}]
+        session.study_runs.options("sweep")["vary"] = [{"key": key, "values": values}]
         session.unfolded.add(("sweep", "vary"))
     options(session, "sweep")
     if started(session, "sweep", "Run the sweep", session.scenery.runnable):
@@ -145,7 +145,7 @@ def _export(session: Session) -> None:
 
 def _writing(session: Session, kind: str, endings: dict[str, str], **usual: Any) -> None:
     """An export: its format, its options, and what it wrote."""
-    typed, labels = session.inquiries.typed, [f"{e[1:].upper()}: {t}" for e, t in endings.items()]
+    typed, labels = session.study_runs.typed, [f"{e[1:].upper()}: {t}" for e, t in endings.items()]
     ending = typed.get(f"{kind} as", next(iter(endings)))
     imgui.set_next_item_width(-1.0)
     ending = typed[f"{kind} as"] = widgets.choice("##Format", ending, list(endings), labels)

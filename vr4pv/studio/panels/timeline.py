@@ -112,8 +112,8 @@ def _slider(name: str, label: str, value: float, low: float, high: float, width:
     left = 146.0 if name == "Date" else 22.0 + 8 * len(label)
     length = max(width - left - 8, 1.0)
     if imgui.is_item_active() and high > low:
-        share = (imgui.get_io().mouse_pos.x - pen.origin[0] - left) / length
-        value = low + min(max(share, 0.0), 1.0) * (high - low)
+        fraction = (imgui.get_io().mouse_pos.x - pen.origin[0] - left) / length
+        value = low + min(max(fraction, 0.0), 1.0) * (high - low)
     knob = left + length * min(max((value - low) / max(high - low, 1e-9), 0.0), 1.0)
     pen.text((4, middle), label, size=theme.BODY, anchor=(0, 0.5), bold=True)
     pen.box((left, middle - 2), (length, 4), theme.RAISED, 2.0)
@@ -140,6 +140,6 @@ def power(session: Session) -> None:
     imgui.set_cursor_screen_pos(corner)
     imgui.invisible_button("power", (max(size.x, 1.0), max(size.y, 1.0)))
     if pen and imgui.is_item_active():
-        share = (imgui.get_io().mouse_pos.x - pen.origin[0]) / pen.width
-        clock.go_to(start + share * (end - start))
+        fraction = (imgui.get_io().mouse_pos.x - pen.origin[0]) / pen.width
+        clock.go_to(start + fraction * (end - start))
         clock.playing = False

@@ -130,7 +130,7 @@ def button(
     return pressed
 
 
-def share(count: int) -> tuple[float, float]:
+def button_size(count: int) -> tuple[float, float]:
     """The size of one of so many buttons in a row."""
     return (imgui.get_content_region_avail().x + 8.0) / count - 8.0, 0.0
 

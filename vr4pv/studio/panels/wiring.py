@@ -45,7 +45,7 @@ def show(session: Session) -> None:
             widgets.note("Its inverter has strung it. Change that under System.")
     form.unfinished("strings")
     if button(
-        f"{icons.ICON_FA_PLUS}  A string by its cells' names", None, widgets.share(1), "flat"
+        f"{icons.ICON_FA_PLUS}  A string by its cells' names", None, widgets.button_size(1), "flat"
     ):
         form.add(("strings",), fields_of(Scene)["strings"])
         session.string = len(written)
@@ -63,13 +63,13 @@ def _loose(session: Session) -> None:
     else:
         how = "counts at its own best, which no real wiring of cells reaches"
     widgets.note(f"{amount(scenery, loose)} in no string: each {how}.", theme.SUN)
-    if button("Wire them as one string", "In the order of their numbers", widgets.share(1)):
+    if button("Wire them as one string", "In the order of their numbers", widgets.button_size(1)):
         session.editor.edit("wire a string", partial(wiring.wire, cells=loose))
 
 
 def _figures(session: Session, index: int) -> None:
     string, day = session.scenery.wiring[index], session.numbers.run
-    rated = session.doubts.review.ratings.get(string.name)
+    rated = session.checks.review.ratings.get(string.name)
     both = f"{quantity(rated.voc, 'V')}, {quantity(rated.isc, 'A')}" if rated else "…"
     widgets.figure("Voc, Isc at STC", both)
     if rated and rated.voc_cold:
@@ -89,7 +89,7 @@ def _string(session: Session, index: int) -> None:
     diodes = "set by hand" if session.drafts.get((*at, "bypass")) else diodes
     form = scene_form(session, unset={"bypass_every": diodes, "mppt": "its own"})
     form.table(at, String)
-    size = widgets.share(2)
+    size = widgets.button_size(2)
     if button("Select its cells", None, size, enabled=known):
         session.select(scenery.wiring[index].cells)
     imgui.same_line()

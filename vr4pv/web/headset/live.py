@@ -54,7 +54,6 @@ class LiveScene:
             "drawn": drawn,
             "view": None if drawn == poll.drawn else self.view.viewer_scene(result).data(),
             "headline": self._headline(),
-            "energyWh": result and _energy(result),
             "warnings": self._troubles() + (self._warnings(result) if result else []),
             "kinds": [Path(brush.name).name for brush in self._kinds],
             "unsaved": editor.unsaved,
@@ -125,8 +124,10 @@ class LiveScene:
         if not len(self.view.scenery.cells):
             return "No cells yet"
         if (result := self._result) is None:
-            share = self._job.share if self._job and self._job_revision == self.revision else 0.0
-            return f"Working out the yield: {share:.0%}"
+            fraction = (
+                self._job.fraction if self._job and self._job_revision == self.revision else 0.0
+            )
+            return f"Working out the yield: {fraction:.0%}"
         text = quantity(energy := _energy(result), "Wh")
         text += " AC" * ("energy_ac_wh" in result.summary)
         if self._energy_before is not None:

@@ -13,6 +13,7 @@ from vr4pv.output.viewer.measure import Measure
 from vr4pv.output.viewer.scene import ViewerScene
 from vr4pv.simulation.objects.assembly import NO_OBJECT
 from vr4pv.simulation.result import Inputs, Result
+from vr4pv.studio.framing import box_corners
 from vr4pv.studio.scenery import Scenery
 
 _AROUND = 15.0
@@ -30,7 +31,7 @@ class LiveView:
         self._inputs = Inputs(scenery.scene, scenery.assembly, poses[:-1], self.moment.ground)
         self._extent: Array
         self._models: ReportScene
-        if before and _same_setting(before, self):
+        if before and _same_objects(before, self):
             self._extent, self._models = before._extent, before._models
         else:
             self._extent = self._subject()
@@ -44,7 +45,7 @@ class LiveView:
         carriers = {assembly.shapes[on].name for on in assembly.carriers if on != NO_OBJECT}
         unknown = Measure.of_kinds("Yield", _UNKNOWN, np.zeros(len(self._cells), int))
         suns, first_sun = self._suns()
-        triangles, cell = self._cells.triangles() if len(self._cells) else _NO_TRIANGLES
+        triangles, cell = self._cells.triangles()
         return ViewerScene(
             triangles,
             cell,
@@ -63,12 +64,12 @@ class LiveView:
         shapes, poses = self.scenery.shapes, self.moment.world_from_object
         carriers = set(self.scenery.assembly.carriers) - {NO_OBJECT}
         chosen = carriers if carriers or len(self._cells) else {0}
-        points = [move(poses[on], _corners(shapes[on].mesh.bounds)) for on in chosen]
+        points = [move(poses[on], box_corners(shapes[on].mesh.bounds)) for on in chosen]
         if not len(self._cells):
-            return _corners(np.concatenate(points))
+            return box_corners(np.concatenate(points))
         cells = self._cells.corners().reshape(-1, 3)
         near = cells.min(axis=0) - _AROUND, cells.max(axis=0) + _AROUND
-        return _corners(np.concatenate([cells, *points]).clip(*near))
+        return box_corners(np.concatenate([cells, *points]).clip(*near))
 
     def _suns(self) -> tuple[list[tuple[str, Array]], int]:
         scenery = self.scenery
@@ -84,15 +85,7 @@ class LiveView:
         return suns, int(np.abs(seconds[up] - self.moment.seconds).argmin())
 
 
-_NO_TRIANGLES = np.empty((0, 3, 3)), np.empty(0, int)
-
-
-def _same_setting(one: LiveView, other: LiveView) -> bool:
+def _same_objects(one: LiveView, other: LiveView) -> bool:
     first, second = one.scenery.scene, other.scenery.scene
     same = (first.objects, first.lamps) == (second.objects, second.lamps)
     return same and np.array_equal(one.moment.world_from_object, other.moment.world_from_object)
-
-
-def _corners(points: Array) -> Array:
-    """`[8, 3]`, of their bounding box."""
-    return np.where(np.indices((2, 2, 2)).reshape(3, -1).T, points.max(axis=0), points.min(axis=0))

@@ -43,7 +43,9 @@ def save_trace(body: bytes, folder: Path) -> Saved:
     try:
         trace = _Trace.model_validate_json(body)
     except ValidationError as error:
-        raise InputError("this is not a trace", "Save it from the tracer's page") from error
+        raise InputError(
+            "this is not a trace", "Save it from the page that `vr4pv trace` serves"
+        ) from error
     content = trace.csv.encode()
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch) / "horizon.csv"
@@ -62,7 +64,9 @@ def save_photo(body: bytes, folder: Path) -> Saved:
         with Image.open(io.BytesIO(body), formats=["JPEG"]) as picture:
             details = Details.model_validate_json(picture.info.get("comment", b""))
     except (OSError, ValueError, Image.DecompressionBombError) as error:
-        raise InputError("this is not a photo", "Take it with the tracer's page") from error
+        raise InputError(
+            "this is not a photo", "Take it with the page that `vr4pv trace` serves"
+        ) from error
     return _keep(folder / "photo.jpg", body, details)
 
 

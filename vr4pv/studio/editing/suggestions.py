@@ -12,7 +12,7 @@ _FACINGS = ("roofs", "flat roofs", "sloped roofs", "walls", "walls from south-ea
 _STEPS = ("1min", "5min", "10min", "15min", "1h")
 
 
-def offers(scenery: Scenery, keys: Keys, on: str | None) -> Sequence[str]:
+def suggestions(scenery: Scenery, keys: Keys, on: str | None) -> Sequence[str]:
     """For the field at these keys, in a table that is about the object `on`."""
     scene, names = scenery.scene, [key for key in keys if isinstance(key, str)]
     match names[-1]:
@@ -38,7 +38,7 @@ def offers(scenery: Scenery, keys: Keys, on: str | None) -> Sequence[str]:
     return (known | {"distribution": ("lambertian", "isotropic")}).get(names[-1], ())
 
 
-OFFERED = frozenset(
+SUGGESTED = frozenset(
     "on parent part parts omit type module each auto_string cells modules mppt key "  # noqa: SIM905
     "spectrum facing step distribution".split()
 )

@@ -35,7 +35,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Look:
+class RenderMesh:
     shape: Shape
     batches: list[Batch]
     glass: Mask
@@ -58,7 +58,7 @@ class Look:
         return self._casters[id(surfaces)]
 
 
-def look_of(shape: Shape, thing: Object) -> Look:
+def render_mesh(shape: Shape, thing: Object) -> RenderMesh:
     mesh = shape.mesh
     _, passed, bare, _, _ = face_optics(mesh, thing, lambda *keys: thing.name)
     colors = np.array([material.color for material in mesh.materials])
@@ -81,13 +81,13 @@ def look_of(shape: Shape, thing: Object) -> Look:
             texture = mesh.materials[mesh.material[first]].texture
         glass = bool(passed[first] > 0.0)
         batches.append(Batch(vertices, middle, half, glass, texture, int(bare[first])))
-    look = Look(shape, batches, passed > 0.0, bare)
-    look.casters(7)
-    return look
+    built = RenderMesh(shape, batches, passed > 0.0, bare)
+    built.casters(7)
+    return built
 
 
 def casters(triangles: Array, passed: Array) -> list[Batch]:
-    """Batches for shadows, from `[face, corner, 3]` and the share of light that each passes."""
+    """Batches for shadows, from `[face, corner, 3]` and the fraction of light that each passes."""
     batches = []
     for faces in _grouped(triangles, (passed > 0.0).astype(int)):
         vertices, middle, half = packed(triangles[faces], CASTER)

@@ -21,7 +21,7 @@ _MOST_STEPS = 110_000
 _MOUNTINGS = ("vehicle", "flat-roof", "sloped-roof", "facade", "free-standing")
 
 
-class Mend(NamedTuple):
+class QuickFix(NamedTuple):
     """A value for a key, which one click sets."""
 
     label: str
@@ -40,11 +40,11 @@ class StringRating(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Review:
     scenery: Scenery | None = None
-    notices: dict[Notice, list[Mend]] = field(default_factory=dict)
+    notices: dict[Notice, list[QuickFix]] = field(default_factory=dict)
     ratings: dict[str, StringRating] = field(default_factory=dict)
 
 
-class Doubts:
+class SceneChecks:
     def __init__(self) -> None:
         self.review = Review()
         self.job: BackgroundJob[Review] | None = None
@@ -63,10 +63,10 @@ class Doubts:
     @property
     def fresh(self) -> list[Notice]:
         """Those that deserve a card and were not put away; the newest first."""
-        mends = self.review.notices
+        fixes = self.review.notices
         unseen = (n for n in self.serious if (n.code, n.place) not in self._seen)
         return sorted(
-            unseen, key=lambda n: (self._ages[n.code, n.place], not mends[n], not n.place)
+            unseen, key=lambda n: (self._ages[n.code, n.place], not fixes[n], not n.place)
         )
 
     def dismiss(self, notice: Notice) -> None:
@@ -80,14 +80,14 @@ class Doubts:
         """Start on this scenery, unless other work is to be waited for."""
         if (job := self.job) and not job.running:
             self.job, self.error, self.review = None, job.error, job.result or Review()
-            now = {(n.code, n.place): mends for n, mends in self.review.notices.items()}
+            now = {(n.code, n.place): fixes for n, fixes in self.review.notices.items()}
             runnable = bool(self.review.scenery and self.review.scenery.runnable)
             if runnable:
                 self._seen &= now.keys()
             self._ages = {mark: self._ages.get(mark, -1) + 1 for mark in now}
             if not self._known:
                 # What any scene assumes is no news, and comes to light with its first cells.
-                self._seen |= {mark for mark, mends in now.items() if not (mends or mark[1])}
+                self._seen |= {mark for mark, fixes in now.items() if not (fixes or mark[1])}
                 self._known = runnable
         if scenery is not self._asked and not (self.job or wait):
             self._asked = scenery
@@ -95,13 +95,13 @@ class Doubts:
 
 
 def review(scenery: Scenery, stage_cache: StageCache) -> Review:
-    said, ratings, almanac = list(scenery.assembly.warnings), {}, scenery.almanac
+    found, ratings, almanac = list(scenery.assembly.warnings), {}, scenery.almanac
     if scenery.runnable:
         simulation = Simulation(scenery.scene, stage_cache, scenery.simulation)
         if almanac.period[1] - almanac.period[0] > _MOST_STEPS * almanac.step:
             span = almanac.span(almanac.brightest)
             simulation = scenery.during(*span, scenery.scene.period.step, stage_cache)
-        said = list(simulation.warnings)
+        found = list(simulation.warnings)
         design = DesignTemperatures(scenery.scene, lambda: simulation.weather)
         rated = np.full(len(scenery.cells), 1000.0), np.full(len(scenery.cells), 25.0)
         for name, known in simulation.pv_system.string_ratings().items():
@@ -110,23 +110,25 @@ def review(scenery: Scenery, stage_cache: StageCache) -> Review:
             isc = float(np.interp(0.0, voltage[rising], current[rising]))
             cold = known["voc_cold_v"] if design.extremes else None
             ratings[name] = StringRating(float(voltage.max()), isc, cold)
-    notices = {notice: list(_mends(notice, scenery, stage_cache)) for notice in said}
+    notices = {notice: list(_fixes(notice, scenery, stage_cache)) for notice in found}
     return Review(scenery, notices, ratings)
 
 
-def _mends(notice: Notice, scenery: Scenery, stage_cache: StageCache) -> Iterator[Mend]:
+def _fixes(notice: Notice, scenery: Scenery, stage_cache: StageCache) -> Iterator[QuickFix]:
     scene = scenery.scene
     for index, (thing, shape) in enumerate(zip(scene.objects, scenery.shapes, strict=True)):
         if notice.code == "implausible-size" and notice in shape.warnings:
             declared = load_model(thing.model, stage_cache).unit
             for unit in likely_units(shape.mesh.bounds, declared):
-                yield Mend(f"Use {unit}", ("objects", index, "units"), unit)
-            yield Mend("It is right", ("objects", index, "units"), declared or "m")
+                yield QuickFix(f"Use {unit}", ("objects", index, "units"), unit)
+            yield QuickFix("It is right", ("objects", index, "units"), declared or "m")
     for index, group in enumerate(scene.cells):
         if notice.place != f"Cells '{group.name}'":
             continue
         if notice.code == "default-mounting":
             for name in _MOUNTINGS:
-                yield Mend(name.replace("-", " ").capitalize(), ("cells", index, "mounting"), name)
+                yield QuickFix(
+                    name.replace("-", " ").capitalize(), ("cells", index, "mounting"), name
+                )
         if notice.code == "cells-on-glass" and group.fill and group.fill.glass:
-            yield Mend("Keep the glass bare", ("cells", index, "fill", "glass"), False)
+            yield QuickFix("Keep the glass bare", ("cells", index, "fill", "glass"), False)

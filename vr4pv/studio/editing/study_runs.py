@@ -1,4 +1,4 @@
-"""The long questions about a scene: its whole run, its studies and its exports."""
+"""A scene's whole run, its studies and its exports, in the background."""
 
 import webbrowser
 from collections.abc import Callable
@@ -25,7 +25,7 @@ MAP_COLUMNS = {
 
 
 @dataclass(eq=False)
-class Inquiry:
+class StudyRun:
     job: BackgroundJob[Any]
     document: Document
     reported: bool = False
@@ -39,22 +39,22 @@ class Inquiry:
         return all(then.get(name) == now.get(name) for name in only or {*then, *now})
 
 
-class Inquiries:
+class StudyRuns:
     """The latest of each kind: those of `STUDIES`, and "files" for the writing of their results."""
 
     def __init__(self) -> None:
-        self.latest: dict[str, Inquiry] = {}
+        self.latest: dict[str, StudyRun] = {}
         self.map_column = next(iter(MAP_COLUMNS))
         self.typed: dict[str, Any] = {}
         """What the user has chosen for the next ones."""
 
     @property
     def running(self) -> bool:
-        return any(not inquiry.reported for inquiry in self.latest.values())
+        return any(not study_run.reported for study_run in self.latest.values())
 
     def start(self, kind: str, document: Document, work: Callable[[Progress], object]) -> None:
         self.cancel(kind)
-        self.latest[kind] = Inquiry(BackgroundJob(work), document)
+        self.latest[kind] = StudyRun(BackgroundJob(work), document)
 
     def options(self, kind: str) -> dict[str, Any]:
         """What is typed in a study's form."""
@@ -73,27 +73,24 @@ class Inquiries:
         options = study.options(**usual | self.options(kind))
         self.start(kind, document, partial(study.work, scenery, options, **out))
 
-    def start_run(self, document: Document, scenery: Scenery) -> None:
-        self.start_study("run", document, scenery)
-
     def save(self, kind: str, folder: Path | None = None) -> None:
         """Write a study's files. With no folder, among the studio's own; and open its page."""
-        inquiry, study = self.latest[kind], STUDIES[kind]
+        study_run, study = self.latest[kind], STUDIES[kind]
 
         def write(progress: Progress) -> str:
-            into, scene = folder or state_folder() / "pages" / kind, inquiry.document.scene
-            study.write(inquiry.job.result, scene, into)
+            into, scene = folder or state_folder() / "pages" / kind, study_run.document.scene
+            study.write(study_run.job.result, scene, into)
             if folder:
                 return f"The files and {study.page} are in {folder}"
             page = (into / study.page).absolute()
             opened = webbrowser.open(page.as_uri())
             return "The report is open in your browser." if opened else f"The report is {page}"
 
-        self.start("files", inquiry.document, write)
+        self.start("files", study_run.document, write)
 
     def cancel(self, kind: str) -> None:
-        if inquiry := self.latest.pop(kind, None):
-            inquiry.job.cancelled = True
+        if study_run := self.latest.pop(kind, None):
+            study_run.job.cancelled = True
 
     def forget(self) -> None:
         for kind in list(self.latest):
@@ -102,9 +99,9 @@ class Inquiries:
 
     def poll(self) -> str | None:
         """The kind of one that has ended since it was last asked."""
-        for kind, inquiry in self.latest.items():
-            if not (inquiry.reported or inquiry.job.running):
-                inquiry.reported = True
+        for kind, study_run in self.latest.items():
+            if not (study_run.reported or study_run.job.running):
+                study_run.reported = True
                 return kind
         return None
 
@@ -122,14 +119,14 @@ class Inquiries:
         kind = "run" if coloring == "yield" else "map"
         if (found := self.result(kind)) is None:
             return None
-        inquiry = self.latest[kind]
-        if not inquiry.holds_for(document, MAPPED if kind == "map" else ()):
+        study_run = self.latest[kind]
+        if not study_run.holds_for(document, MAPPED if kind == "map" else ()):
             return None
         if kind == "run":
             return energy_paint(found.cells["energy_wh"].to_numpy(), "The period's yield")
-        if not inquiry.paints:
+        if not study_run.paints:
             patches = ColoredFaces(found._skin.triangles, found._skin.sample, found._skin.object)
             for title, (column, factor, unit) in MAP_COLUMNS.items():
                 values = found.samples[column].to_numpy() * factor
-                inquiry.paints[title] = Paint(values, title, unit, patches=patches)
-        return inquiry.paints[self.map_column]
+                study_run.paints[title] = Paint(values, title, unit, patches=patches)
+        return study_run.paints[self.map_column]

@@ -1,4 +1,4 @@
-"""Edits of objects and of the weather."""
+"""Edits of objects."""
 
 from pathlib import Path
 
@@ -7,14 +7,13 @@ import numpy as np
 from vr4pv.arrays import Array
 from vr4pv.errors import InputError
 from vr4pv.geometry.frames import direction, inverse, turn
-from vr4pv.readers.weather.describe import describe_weather
 from vr4pv.scene.writing import Document
 from vr4pv.simulation.objects.assembly import load_shapes
 from vr4pv.studio.editing import cells
 from vr4pv.studio.editing.editor import Change
 from vr4pv.studio.editing.wiring import fresh_name
 from vr4pv.studio.picking import surface_at
-from vr4pv.studio.scenery import Moment, Scenery, solar_zone
+from vr4pv.studio.scenery import Moment, Scenery
 
 
 def add_object(document: Document, name: str, **keys: object) -> Document:
@@ -42,8 +41,8 @@ def add_model(document: Document, scenery: Scenery, moment: Moment, file: Path) 
 
 def free_place(scenery: Scenery, moment: Moment, foot: Array, size: Array) -> Array:
     """The nearest place to `foot`, at its height, where a thing of this size meets nothing."""
-    shares = np.linspace(-0.6, 0.6, 5)
-    footprint = np.array([(x, y, 0.0) for x in shares for y in shares]) * size
+    fractions = np.linspace(-0.6, 0.6, 5)
+    footprint = np.array([(x, y, 0.0) for x in fractions for y in fractions]) * size
     stride, down = max(float(size[:2].max()) / 2, 1e-3), np.array([0.0, 0.0, -1.0])
     above = 2.0 * max((float(shape.mesh.size.max()) for shape in scenery.shapes), default=1.0)
     for metres in (0.0, *(stride * 1.3**step for step in range(40))):
@@ -59,8 +58,8 @@ def delete_object(document: Document, scenery: Scenery, index: int) -> Change:
     """With the cells and the lamps on it."""
     scene = scenery.scene
     name = scene.objects[index].name
-    if riders := [thing.name for thing in scene.objects if thing.parent == name]:
-        raise InputError(f"'{riders[0]}' stands on '{name}'", "Delete that first")
+    if children := [thing.name for thing in scene.objects if thing.parent == name]:
+        raise InputError(f"'{children[0]}' stands on '{name}'", "Delete that first")
     if any(group.on == name for group in scene.cells):
         carried = np.flatnonzero(scenery.carrier == index)
         document = cells.delete(document, scenery, carried).document
@@ -79,37 +78,4 @@ def moved_object(
         document = document.set(("objects", index, "position"), np.round(thing.position + by, 3))
     if degrees:
         document = document.set(("objects", index, "heading"), round(thing.heading + degrees) % 360)
-    return document
-
-
-def with_weather(document: Document, file: Path | None) -> Document:
-    """A weather file, or pvlib's sample. The place of a clear sky gives way to the weather's."""
-    scene = document.scene
-    needs = describe_weather(file)["needs"] if file else ()
-    tracked = any(thing.motion and thing.motion.track for thing in scene.objects)
-    if scene.weather and scene.weather.clear_sky and not tracked and "site.latitude" not in needs:
-        for key in ("latitude", "longitude", "elevation", "timezone"):
-            if f"site.{key}" not in needs:
-                document = document.delete(("site", key))
-        document = document.set(("site",), document.get(("site",)) or None)
-    source = {"file": document.relative(file)} if file else {"sample": "greensboro"}
-    return document.set(("weather",), source)
-
-
-def with_clear_sky(document: Document, scenery: Scenery) -> Document:
-    return in_the_same_place(document, scenery).set(("weather",), {"clear_sky": True})
-
-
-def with_download(document: Document, scenery: Scenery) -> Document:
-    return in_the_same_place(document, scenery).set(("weather",), {"download": "pvgis"})
-
-
-def in_the_same_place(document: Document, scenery: Scenery) -> Document:
-    """With the place of its weather written out."""
-    observer, site = scenery.observer, scenery.scene.site
-    zone = getattr(scenery.almanac.zone, "key", None) or solar_zone(observer.longitude)
-    place = {"latitude": observer.latitude, "longitude": observer.longitude, "timezone": zone}
-    for key, value in place.items():
-        if getattr(site, key) is None:
-            document = document.set(("site", key), value)
     return document
