@@ -85,7 +85,7 @@ class User:
             self.click(f"{each}##fold")
 
     def type(self, text):
-        self.do("type", "--delay", 1, text)
+        self.do("type", "--delay", 1, "--", text)
         self.press("Return")
 
     def press(self, *keys, settle=True):

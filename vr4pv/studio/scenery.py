@@ -93,7 +93,6 @@ class Scenery:
         azimuth, elevation = self.observer.sun(times)
         sun = direction(azimuth, elevation)
         poses = self.rig.poses(times, sun)
-        placed = poses.world_from_body[0, self.rig.body_of] @ self.rig.body_from_object
         sunny = self.horizon.visible(sun)[0] if self.horizon else elevation[0] > 0.0
         sunny &= not is_dark(self.scene)
         sunny &= poses.sky_visible is None or poses.sky_visible[0, 0] > 0.0
@@ -103,7 +102,7 @@ class Scenery:
             float(azimuth[0]),
             float(elevation[0]),
             sun[0],
-            np.concatenate([placed, np.eye(4)[None]]),
+            np.concatenate([self.rig.world_from_object(poses), np.eye(4)[None]]),
             float(poses.ground[0]),
             bool(sunny),
         )

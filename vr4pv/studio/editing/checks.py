@@ -11,7 +11,6 @@ from vr4pv.scene.places import Keys
 from vr4pv.simulation.objects.shapes import load_model
 from vr4pv.simulation.objects.sizes import likely_units
 from vr4pv.simulation.pipeline import Simulation
-from vr4pv.simulation.power.sizing import DesignTemperatures
 from vr4pv.simulation.stage_cache import StageCache
 from vr4pv.studio.editing.jobs import BackgroundJob
 from vr4pv.studio.scenery import Scenery
@@ -102,14 +101,12 @@ def review(scenery: Scenery, stage_cache: StageCache) -> Review:
             span = almanac.span(almanac.brightest)
             simulation = scenery.during(*span, scenery.scene.period.step, stage_cache)
         found = list(simulation.warnings)
-        design = DesignTemperatures(scenery.scene, lambda: simulation.weather)
         rated = np.full(len(scenery.cells), 1000.0), np.full(len(scenery.cells), 25.0)
         for name, known in simulation.pv_system.string_ratings().items():
             voltage, current = simulation.pv_system.curve(name, *rated)
             rising = np.argsort(voltage)
             isc = float(np.interp(0.0, voltage[rising], current[rising]))
-            cold = known["voc_cold_v"] if design.extremes else None
-            ratings[name] = StringRating(float(voltage.max()), isc, cold)
+            ratings[name] = StringRating(float(voltage.max()), isc, known["voc_cold_v"])
     notices = {notice: list(_fixes(notice, scenery, stage_cache)) for notice in found}
     return Review(scenery, notices, ratings)
 

@@ -8,7 +8,7 @@ from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from vr4pv.errors import Notice
-from vr4pv.output.quantities import quantity
+from vr4pv.output.quantities import counted, quantity
 from vr4pv.studio.editing.fields import label
 from vr4pv.studio.editing.jobs import explained
 from vr4pv.studio.editing.opening import open_example
@@ -117,7 +117,7 @@ def messages(session: Session, pen: Pen) -> None:
     for warning in checks.fresh[:_MOST_WARNINGS]:
         top += _warning(session, pen, top, warning) + 8
     if count := len(checks.serious):
-        words = f"{icons.ICON_FA_TRIANGLE_EXCLAMATION}  {widgets.counted(count, 'warning')}"
+        words = f"{icons.ICON_FA_TRIANGLE_EXCLAMATION}  {counted(count, 'warning')}"
         corner = (MARGIN, pen.height - MARGIN - 96)
         with (
             _floating("warnings", pen, corner, (110, 26)),

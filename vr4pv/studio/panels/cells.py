@@ -7,7 +7,7 @@ from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
 from vr4pv.arrays import Indices
-from vr4pv.output.quantities import quantity
+from vr4pv.output.quantities import counted, quantity
 from vr4pv.scene.cells import CellGroup
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.power.catalogue import DEFAULT_TYPE
@@ -18,7 +18,7 @@ from vr4pv.studio.editing.suggestions import suggestions
 from vr4pv.studio.overlays import theme
 from vr4pv.studio.panels import controls, widgets
 from vr4pv.studio.panels.forms import scene_form
-from vr4pv.studio.panels.widgets import button, counted, heading, number
+from vr4pv.studio.panels.widgets import button, heading, number
 from vr4pv.studio.scenery import Scenery
 from vr4pv.studio.session import Session
 

@@ -6,6 +6,7 @@ import numpy as np
 from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
+from vr4pv.output.quantities import counted
 from vr4pv.scene.objects import Object
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
@@ -35,7 +36,7 @@ def show(session: Session) -> None:
         brush.speed = widgets.number("Speed [m/s]", brush.speed, 0.01, 400, about)
     heading("Objects")
     form = scene_form(session, unset=_UNSET, own={"heading": partial(_turning, session)})
-    sizes = (widgets.counted(len(shape.mesh.faces), "triangle") for shape in scenery.shapes)
+    sizes = (counted(len(shape.mesh.faces), "triangle") for shape in scenery.shapes)
     at = form.entries(("objects",), fields_of(Scene)["objects"], sizes)
     size = widgets.button_size(2)
     if button(f"{icons.ICON_FA_PLUS}  Model…", "Or drop its file on the window", size):

@@ -292,7 +292,3 @@ def duration(seconds: float) -> str:
         each for each in ((3600, "h"), (60, "min"), (1, "s")) if max(seconds, 1) >= each[0]
     )
     return f"{seconds / size:.3g} {unit}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

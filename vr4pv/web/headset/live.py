@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vr4pv.errors import InputError, Notice
-from vr4pv.output.quantities import quantity
+from vr4pv.output.quantities import counted, quantity
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.result import Result
 from vr4pv.simulation.run import run
@@ -133,8 +133,7 @@ class LiveScene:
         if self._energy_before is not None:
             change = energy - self._energy_before
             text += f" ({'−' if change < 0.0 else '+'}{quantity(abs(change), 'Wh')})"
-        cells = result.summary["cells"]
-        return f"{text} from {cells:,} cell{'s' * (cells > 1)}"
+        return f"{text} from {counted(result.summary['cells'], 'cell')}"
 
     def _warnings(self, result: Result) -> list[str]:
         """The panel has room for one, so those that came with the latest edits are first."""
