@@ -97,6 +97,14 @@ def test_every_key_of_the_scene_has_a_control(opened, drawn):
     assert len(keys) > 300 and keys - tables - names == {"weather.frame"}  # Only Python has frames.
 
 
+def test_only_the_objects_own_heading_has_the_slider_that_turns_it(opened, drawn, monkeypatch):
+    session, sliders = opened(TABLE.replace("# oak", '\nmotion.parking = [{ start = "8:00" }]')), []
+    monkeypatch.setattr(imgui, "slider_float", lambda *given: (sliders.append(given), 0.0))
+    with drawn(session) as names:
+        PANELS["Objects"][1](session)
+    assert "objects.motion.parking.heading" in names and len(sliders) == 1
+
+
 def test_a_new_key_appears_by_itself(opened, drawn):
     class Cooler(Section):
         flow: float = 0.1

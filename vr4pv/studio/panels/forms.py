@@ -92,8 +92,8 @@ class Form:
     values: Values
     unset: Mapping[str, str] = field(default_factory=dict)
     """By a key's name: what it comes to with no value."""
-    own: Mapping[str, Callable[[], None]] = field(default_factory=dict)
-    """By a key's name: what to draw under its control."""
+    own: Mapping[Keys, Callable[[], None]] = field(default_factory=dict)
+    """What to draw under the control at these keys."""
 
     def top(self, name: str) -> None:
         """One of the scene's top keys, folded."""
@@ -122,7 +122,7 @@ class Form:
                 self._folded(keys, key)
             else:
                 controls.control(self.session, self.values, keys, key, self.unset.get(key.name, ""))
-                self.own.get(key.name, lambda: None)()
+                self.own.get(keys, lambda: None)()
 
     def entries(self, keys: Keys, key: SchemaKey, details: Iterable[str] = ()) -> Keys | None:
         """The rows of a list or of tables by name. It gives the keys of the chosen one."""

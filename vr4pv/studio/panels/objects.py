@@ -8,6 +8,7 @@ from imgui_bundle import imgui
 
 from vr4pv.output.quantities import counted
 from vr4pv.scene.objects import Object
+from vr4pv.scene.places import Keys
 from vr4pv.scene.schema import Scene
 from vr4pv.scene.writing import Document
 from vr4pv.studio.editing import objects
@@ -35,7 +36,8 @@ def show(session: Session) -> None:
         about = "It sets out at the time that is shown. Both can be changed under Motion."
         brush.speed = widgets.number("Speed [m/s]", brush.speed, 0.01, 400, about)
     heading("Objects")
-    form = scene_form(session, unset=_UNSET, own={"heading": partial(_turning, session)})
+    turning = ("objects", session.object, "heading")
+    form = scene_form(session, unset=_UNSET, own={turning: partial(_turning, session, turning)})
     sizes = (counted(len(shape.mesh.faces), "triangle") for shape in scenery.shapes)
     at = form.entries(("objects",), fields_of(Scene)["objects"], sizes)
     size = widgets.button_size(2)
@@ -67,9 +69,8 @@ def _with_box(session: Session, document: Document, scenery: Scenery) -> Documen
     )
 
 
-def _turning(session: Session) -> None:
+def _turning(session: Session, keys: Keys) -> None:
     """A slider under the heading's field. Its whole drag is undone as one."""
-    keys = ("objects", session.object, "heading")
     imgui.set_cursor_pos_x(widgets.LABEL_WIDTH + imgui.get_style().window_padding.x)
     imgui.set_next_item_width(-1.0)
     imgui.push_style_var_y(imgui.StyleVar_.frame_padding, 0.0)
