@@ -55,7 +55,8 @@ def benchmark(
 
 
 def _row(name: str, values: tuple[str, ...]) -> str:
-    return f"{name:<13}" + "".join(f" {value:>12}" for value in values)
+    cells = zip(values, _HEADINGS, strict=False)
+    return f"{name:<13}" + "".join(f" {value:>{max(len(head), 9)}}" for value, head in cells)
 
 
 def _figures(timing: "Timing", steps: int) -> tuple[str, ...]:
