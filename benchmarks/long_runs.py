@@ -1,10 +1,13 @@
-"""Each cell at 12 steps of a run of 12,000, against fixed runs with four times their usual rays.
+"""Each cell at 12 steps of a run of 12,000, against fixed runs with more than their usual rays.
+
+Those have four times the rays, and for undersides, which are run by themselves, twelve times.
 
 python -m benchmarks.long_runs
 """
 
 import argparse
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +23,8 @@ from vr4pv.geometry.frames import pose, unit
 from vr4pv.geometry.poses import Poses
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.light.model import IrradianceModel
+from vr4pv.light.radiosity.daylight_coefficients import grid_corners, node_directions
+from vr4pv.light.sources import beam_plus_circumsolar
 from vr4pv.resources import shipped
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.objects.assembly import load_shapes
@@ -27,8 +32,19 @@ from vr4pv.simulation.stage_cache import StageCache
 from vr4pv.sky.sky import Sky
 
 Run = tuple[list[Surfaces], Cells, Poses]
-_SKY = take(perez_day(), np.arange(2, 14))
+_DECK = 400
 _RANDOM = np.random.default_rng(1).uniform(-1, 1, (5, 12))
+
+
+def _sky() -> Sky:
+    """Each sun lies on a node of the daylight coefficients, so the fixed runs blur no shadow."""
+    sky = take(perez_day(), np.arange(2, 14))
+    nodes, weights = grid_corners(sky.sun)
+    sun = node_directions(nodes[np.arange(len(nodes)), weights.argmax(axis=1)])
+    return replace(sky, sun=sun, ghi=sky.ghi + beam_plus_circumsolar(sky) * (sun - sky.sun)[:, 2])
+
+
+_SKY = _sky()
 
 
 def barge() -> Run:
@@ -38,8 +54,8 @@ def barge() -> Run:
     return bodies, cells, poses_of(pose(np.outer(np.linspace(-70, 70, 12) + 0.37, [0, 1, 0])))
 
 
-def car(around: str, underneath: bool = False) -> Run:
-    """With 400 cells on its deck, and 40 on its belly if wanted."""
+def car(around: str, underneath: bool = False, wheels: bool = False) -> Run:
+    """With 400 cells on its deck, and if wanted 40 on its belly, and wheels among them."""
     mesh, cells, (a, b, c, d, e) = car_body(4000), car_cells(), _RANDOM
     faces = mesh.vertices[mesh.faces]
     if underneath:
@@ -52,7 +68,9 @@ def car(around: str, underneath: bool = False) -> Run:
     else:
         world = radiance.street()[0] if around == "street" else NOTHING
         way = pose(np.c_[30 * a, 2 * b, 0 * a + 0.05], 180 * c, 2 * d, 4 * e)
-    return [world, Surfaces.of(faces, 0.3)], cells, poses_of(way)
+    corners = [np.array([x, y, 0.0]) for x in (-0.6, 0.6) for y in (-1.3, 1.3)] * wheels
+    parts = [box(at - [0.08, 0.3, 0.0], at + [0.08, 0.3, 0.5], 0.1) for at in corners]
+    return [world, Surfaces.joined([Surfaces.of(faces, 0.3), *parts])], cells, poses_of(way)
 
 
 def _belly(shell: Array, like: Cells) -> Cells:
@@ -71,6 +89,7 @@ SCENES: dict[str, Callable[[], Run]] = {
     "trees": partial(car, "trees"),
     "undersides": partial(car, "open", True),
     "undersides in the street": partial(car, "street", True),
+    "undersides with wheels, in the street": partial(car, "street", True, True),
     "undersides under trees": partial(car, "trees", True),
 }
 
@@ -92,7 +111,9 @@ def differences(
     """`[step, cell]`, as fractions of at least 20 W/m²; and the run's own estimate `[cell]`."""
     sky, poses = take(_SKY, np.array(steps)), take(poses, np.array(steps))
     light = long_run(bodies, cells, sky, poses)
-    fixed = frozen(bodies, cells, 1, sky, poses, effort=4)
+    sides = np.split(np.arange(len(cells)), [_DECK] if len(cells) > _DECK else [])
+    efforts = zip(sides, (4, 12), strict=False)
+    fixed = np.hstack([frozen(bodies, take(cells, s), 1, sky, poses, effort=e) for s, e in efforts])
     found = light.irradiance(sky, poses).poa_global
     return (found - fixed) / np.maximum(fixed, 20.0), light.solver.error
 
@@ -103,7 +124,7 @@ def main() -> None:
     steps = [2, 9] if parser.parse_args().quick else range(12)
     for name, scene in SCENES.items():
         error, estimate = differences(*scene(), steps)
-        for side, rows in (("", slice(400)), (", the belly", slice(400, None))):
+        for side, rows in (("", slice(_DECK)), (", the belly", slice(_DECK, None))):
             if (some := np.abs(error[:, rows])).size:
                 print(
                     f"{name}{side}: 19 in 20 within {np.quantile(some, 0.95):.1%}, "

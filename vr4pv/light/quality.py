@@ -63,9 +63,12 @@ TOLERANCE, LEAST_TOLERANCE, WORST_TOLERANCE, MOST_TOLERANCE = 0.022, 0.01, 2.5, 
 """A step goes on to a level of one budget if its last two differ by the first for 1 facet in 20, or
 for any by `WORST_TOLERANCE` times that. Other levels' tolerances stay within the bounds."""
 TOLERANCE_GROWTH, GROUND_TOLERANCE_GROWTH = 0.6, 0.2
-"""The power of a level's cost by which its tolerance grows. Undersides have only the ground."""
+"""The power of a level's cost by which its tolerance grows. A cell's back has only the ground."""
 FEW_FACETS_TOLERANCE = 0.008
 """In place of `TOLERANCE`, for facets that are too few to blend: their paths cost little."""
+UNDERSIDE, UNDERSIDE_PATHS, UNDERSIDE_TOLERANCE_GROWTH = -0.2, 8, 0.1
+"""A cell with no normal's z above the first, in its body's frame, lives on reflected light. Such
+cells are refined apart from the rest: up to so many times the paths, and with this growth."""
 DIM_LIGHT = 20.0
 """[W/m²]. Errors are fractions of at least this, or on a dull day of a fifth of `ghi`."""
 ERROR_PER_DIFFERENCE, LARGE_ERROR = 0.43, 0.1

@@ -159,10 +159,12 @@ class LightSolver:
             lone = quality.PATHS_PER_LONE_FACET * len(body)
             paths = max(paths, min(lone, quality.PATHS_PER_RUN_OF_FEW / steps))
         environment = self._with(self._present)
+        cell, up = self._facets.cell, self._facets.polygons.normal[:, 2] > quality.UNDERSIDE
+        undersides = (body > 0) & (np.bincount(cell, up)[cell] == 0)
         groups: list[tuple[Indices, MovingBodySolver]] = []
-        for index in np.unique(body).tolist():
-            rows = np.flatnonzero(body == index)
+        for index, under in np.unique(np.c_[body, undersides], axis=0).tolist():
+            rows = np.flatnonzero((body == index) & (undersides == under))
             own = replace(take(self._facets, rows), polygons=take(self._facets.polygons, rows))
-            part = len(rows) / len(body)
-            groups.append((rows, MovingBodySolver(environment, index, own, part, paths)))
+            part = len(rows) / (undersides.sum() if under else len(body))
+            groups.append((rows, MovingBodySolver(environment, own, part, paths, under)))
         return groups

@@ -32,10 +32,11 @@ class MovingBodySolver:
     """The view from one body's facets, at any steps."""
 
     def __init__(
-        self, environment: Environment, body: int, facets: Facets, part: float, paths: float
+        self, environment: Environment, facets: Facets, part: float, paths: float, undersides: bool
     ) -> None:
-        """These facets are `part` of all, between which a usual step has `paths`."""
-        self._environment, self._body, polygons = environment, body, facets.polygons
+        """These facets are `part` of those between which a usual step has `paths`."""
+        body, polygons = int(facets.body[0]), facets.polygons
+        self._environment, self._body = environment, body
         self._normal = as_float32(polygons.normal.T)
         own = [each for each in environment.bodies if each.index == body]
         identity = np.tile(np.eye(4), (1, body + 1, 1, 1))
@@ -58,8 +59,10 @@ class MovingBodySolver:
         most = max(quality.MOST_PATHS * options.effort * part / budget, 2.0)
         few = len(polygons) <= quality.TOO_FEW_TO_BLEND * part
         tolerance = quality.FEW_FACETS_TOLERANCE if few else quality.TOLERANCE
-        most = 0.5 if options.sums_only else max(most, 6.0 * few)
-        levels = partial(Levels, most=most, budget=budget, tolerance=tolerance)
+        most = max(most * (quality.UNDERSIDE_PATHS if undersides else 1), 6.0 * few)
+        most = 0.5 if options.sums_only else most
+        growth = quality.UNDERSIDE_TOLERANCE_GROWTH if undersides else quality.TOLERANCE_GROWTH
+        levels = partial(Levels, most=most, budget=budget, tolerance=tolerance, growth=growth)
         traced, hidden = CorrelatedPaths(environment, scene, body, polygons), 1 - isolated.sky_view
         self._levels: dict[str, Levels] = {}
         if crowded:

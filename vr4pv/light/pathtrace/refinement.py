@@ -20,7 +20,7 @@ class Levels:
         most: float,
         budget: float,
         tolerance: float,
-        growth: float = quality.TOLERANCE_GROWTH,
+        growth: float,
         always: int = 1,
     ) -> None:
         """They have from `least` to `most` times the `budget`, which is a usual step's paths.
