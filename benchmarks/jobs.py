@@ -1,6 +1,7 @@
 """The benchmarks' scenes as files, and a way to time a run in a process of its own."""
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -43,16 +44,41 @@ def car_scene(folder: Path, triangles: int = 40_000, scale: int = 1) -> dict[str
     }
 
 
+SHELLS = {
+    "prius": (DATA / "cad" / "prius" / "meshes" / "Hybrid.obj", {"units": "cm"}, 0.113),
+    "cessna": (DATA / "cad" / "cessna_body_sketchup.dae", {}, 0.186),
+    "wing": (DATA / "cad" / "uav_x8_wing.dae", {"units": "mm"}, 0.035),
+}
+"""Real models, their keys, and the side [m] at which about 400 cells fit on them."""
+
+
+def shell_scene(folder: Path, name: str) -> dict[str, Any]:
+    """The headline job on one of `SHELLS`, or on the drawn `car`."""
+    tables = car_scene(folder)
+    if name != "car":
+        model, keys, side = SHELLS[name]
+        tables["objects"][0] |= {"model": str(model), **keys}
+        cell, area = tables["cell_types"]["cell"], (side / CELL) ** 2
+        cell |= {"size": [side, side], "isc": area * cell["isc"], "imp": area * cell["imp"]}
+        del tables["cells"][0]["fill"]["region"]
+    return tables
+
+
 def write_scene(folder: Path, tables: dict[str, Any]) -> Path:
     path = folder / "scene.toml"
     path.write_text(tomlkit.dumps(tables))
     return path
 
 
-def timed_run(scene: Path) -> dict[str, Any]:
-    """A summary with `seconds`, `cpu_seconds` and `peak_gb`, from a process warmed on the desk."""
+def timed_run(scene: Path, checkout: Path | None = None) -> dict[str, Any]:
+    """A summary with `seconds`, `cpu_seconds` and `peak_gb`, from a process warmed on the desk.
+
+    It runs the code of `checkout`, if one is given.
+    """
     command = [sys.executable, "-m", "benchmarks.jobs", str(scene)]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    paths = None if checkout is None else os.environ | {"PYTHONPATH": str(checkout)}
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=checkout, env=paths)
+    return json.loads(done.stdout)
 
 
 def _time_here(scene: str) -> None:

@@ -85,16 +85,22 @@ def plain_way(scene: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="an hour around noon")
-    hours = 1 if parser.parse_args().quick else 24
+    parser.add_argument("--against", type=Path, help="a checkout of another version, to time too")
+    options = parser.parse_args()
+    hours = 1 if options.quick else 24
     for label, street in (("In the open", False), ("In a street", True)):
         with tempfile.TemporaryDirectory() as folder:
             scene = write_scene(Path(folder), driving(Path(folder), street, hours))
             run, plain = timed_run(scene), plain_way(scene)
+            other = options.against and timed_run(scene, options.against)
         print(
             f"{label}: {run['cells']} cells, {run['steps']:,} steps, {run['seconds']:.1f} s and "
             f"{run['peak_gb']:.2f} GB;"
             f" {run['seconds'] / plain:.2f} of the plain way's {plain:.1f} s"
         )
+        if other:
+            ratio = run["seconds"] / other["seconds"]
+            print(f"  {ratio:.2f} of the other version's {other['seconds']:.1f} s")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from vr4pv.resources import shipped
 BAND = 50.0
 """The width of a band of measured irradiance, and the least that counts [W/m²]."""
 EXPERIMENTS = {
-    1: "Hourly GHI to the level plane by the minute",
+    1: "Hourly GHI to the horizontal plane by the minute",
     2: "Hourly GHI to the tilted plane by the minute",
     3: "GHI by the minute to the tilted plane",
     4: "Hourly GHI to the tilted plane by the hour, then interpolated",
@@ -26,7 +26,7 @@ Physics = dict[str, Any]
 
 _SENSORS = [
     {"name": name, "type": "perc", "poses": [{"position": [0, 0, 1], "tilt": t, "azimuth": a}]}
-    for name, (t, a) in {"level": (0.0, 180.0), "tilted": srrl.PLANE}.items()
+    for name, (t, a) in {"horizontal": (0.0, 180.0), "tilted": srrl.PLANE}.items()
 ]
 
 
@@ -45,7 +45,9 @@ def experiment(data: Path, number: int, physics: Physics) -> pd.DataFrame:
         site=srrl.SITE, weather=weather, period=period, physics=physics, cells=_SENSORS
     )
     rows = vr4pv.simulate(scene, per_cell=True).cell_steps
-    sensor, measured = ("level.0", table.ghi) if number == 1 else ("tilted.0", table.poa_global)
+    sensor, measured = (
+        ("horizontal.0", table.ghi) if number == 1 else ("tilted.0", table.poa_global)
+    )
     light = rows["poa_global"][rows["cell"] == sensor].to_numpy(dtype=float)
     if number == 4:
         light = np.interp(np.arange(len(table)) + 0.5, 60 * (np.arange(len(light)) + 0.5), light)

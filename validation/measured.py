@@ -36,10 +36,10 @@ def experiments(data: Path) -> Section:
     header = ["Experiment", "The paper's method\nRMSE", "Bias", "The defaults\nRMSE", "Bias"]
     note = (
         "The protocol of Veldhuis and Reinders (2012), on the pyranometers of NREL's Solar "
-        "Radiation Research Laboratory (SRRL): 10 to 17 March 2019, level and tilted 40° to the "
-        f"south, in the minutes with over {BAND:g} W/m². At one site, the level half of the "
-        "second experiment is the first. Hourly weather cannot know a cloud's minute, and that "
-        "is most of the error in 1, 2 and 4."
+        "Radiation Research Laboratory (SRRL): 10 to 17 March 2019, horizontal and tilted 40° to "
+        f"the south, in the minutes with over {BAND:g} W/m². At one site, the horizontal half of "
+        "the second experiment is the first. Hourly weather cannot know a cloud's minute, and "
+        "that is most of the error in 1, 2 and 4."
     )
     cards = [
         page.card("The paper's four experiments", page.table(header, rows), note, wide=True),

@@ -44,7 +44,7 @@ def against_radiance(data: Path) -> Section:
 
 
 def against_exact_shadows(data: Path) -> Section:
-    """The lit share of each cell, by every engine that runs here."""
+    """The lit fraction of each cell, by every engine that runs here."""
     triangles, still, suns = exact.hard_scene()
     bodies, riding, sun, poses = exact.craft_under_bridge()
     own_sun = frames.turn(frames.inverse(poses[:, 1]), sun)
@@ -75,13 +75,13 @@ def against_exact_shadows(data: Path) -> Section:
         marker = {"size": 4, "opacity": 0.55}
         traces.append({"name": engine, "x": x, "y": y, "mode": "markers", "marker": marker})
     mean, worst = np.max(errors, axis=0)
-    what = "Lit share in two hard scenes, the worst engine's mean error"
+    what = "Lit fraction in two hard scenes, the worst engine's mean error"
     checks = [
         Check(what, "Exact polygon clipping", mean, 0.02, "{:.3f}"),
         Check("The same, the worst cell", "Exact polygon clipping", worst, 0.08, "{:.3f}"),
     ]
     layout = {
-        "xaxis": {"title": {"text": "Exact lit share"}, "range": [0, 1]},
+        "xaxis": {"title": {"text": "Exact lit fraction"}, "range": [0, 1]},
         "yaxis": _ZERO | {"title": {"text": "VR4PV less exact"}, "range": [-0.08, 0.08]},
         "legend": {"itemsizing": "constant"},
     }

@@ -85,9 +85,9 @@ def under_trackers(data: Path) -> Section:
     traces = [{"name": n, "x": hours, "y": day[n], "line": {"color": c}} for n, c in colors.items()]
     layout = {"xaxis": {"title": {"text": "Hour"}}, "yaxis": {"title": {"text": "W/m²"}}}
     note = (
-        "Five level pyranometers at NREL's BEST field, 29 to 31 August 2023, by the quarter hour. "
-        "pvlib has endless rows in two dimensions. The trackers' angles were not logged, and the "
-        "rows are taken as having no gaps. Nothing is fitted."
+        "Five horizontal pyranometers at NREL's BEST field, 29 to 31 August 2023, by the quarter "
+        "hour. pvlib has endless rows in two dimensions. The trackers' angles were not logged, "
+        "and the rows are taken as having no gaps. Nothing is fitted."
     )
     ours, theirs = map(rms, scores.values())
     what = "The ground under trackers: RMSE"

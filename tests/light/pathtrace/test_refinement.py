@@ -3,17 +3,18 @@
 import numpy as np
 import pytest
 
-from benchmarks.long_runs import SCENES, differences, long_run
+from benchmarks.long_runs import SCENES, Run, differences, long_run
 from tests.light.scenes import box, even_sky, poses_of, quad, sensors
 from vr4pv.geometry.frames import pose
 from vr4pv.light.quality import LARGE_ERROR
 
 
 @pytest.mark.parametrize(
-    ("name", "every"), [("barge", 1), ("street", 3), ("trees", 1), ("undersides", 3)]
+    ("name", "every"),
+    [("trackers", 5), ("barge", 1), ("street", 3), ("trees", 1), ("undersides-wheels", 5)],
 )
 def test_each_cell_of_a_long_run_is_lit_as_in_a_fixed_run(name, every):
-    error = np.abs(differences(*SCENES[name](), range(0, 12, every))[0])
+    error = np.abs(differences(SCENES[name](), range(0, 12, every))[0])
     assert error.max() < 0.1
     assert np.quantile(error, 0.95) < 0.03
 
@@ -25,7 +26,7 @@ def under_a_bridge(count, height, **settings):
     way = np.array([-20.3, 11.0])
     poses = poses_of(pose(np.outer(way, [0, 1, 0])), ground=-1.0)
     cells = sensors([(0, y, 0.001, 0, 0) for y in along])
-    light = long_run([bridge, barge], cells, even_sky(2), poses, reflections=False, **settings)
+    light = long_run(Run([bridge, barge], cells, poses), even_sky(2), reflections=False, **settings)
     # An endless strip hides half the difference of the sines of its edges' zenith angles.
     near, far = (np.sin(np.arctan2(way[:, None] + along + edge, height)) for edge in (-2, 2))
     exact = 100 * (1 - (far - near) / 2)

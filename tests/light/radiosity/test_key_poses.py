@@ -3,7 +3,6 @@ import pytest
 
 from tests.light.moving import assert_follows, swinging
 from tests.light.scenes import (
-    NOTHING,
     box,
     even_sky,
     irradiance,
@@ -12,7 +11,6 @@ from tests.light.scenes import (
     sensors,
 )
 from vr4pv.geometry.frames import pose
-from vr4pv.light.receivers import Covers
 
 
 def test_cells_on_a_case_and_in_its_lid_see_each_other_as_it_opens():
@@ -38,18 +36,3 @@ def test_key_poses_do_not_step_over_a_narrow_bridge(barge_moves):
     # An endless strip hides half the difference of the sines of its edges' zenith angles.
     near, far = (np.sin(np.arctan2(along + edge, 1.5)) for edge in (-1, 1))
     assert light.poa_global[:, 0] == pytest.approx(100 * (1 - (far - near) / 2), abs=3.0)
-
-
-def test_a_long_run_of_bifacial_tracker_rows_is_lit_as_fixed_runs():
-    row = quad([-1, -8, 0], [2, 0, 0], [0, 16, 0], 0.05)
-    frames, swing = (
-        poses_of(*(pose([x, 0, 1.5], roll=roll) for x in (-4, 0, 4)))
-        for roll in (np.array([55.0, 8.0, -40.0]), np.linspace(-60, 60, 200))
-    )
-    places = [(x, y, 0, 0, 0) for x in (-0.7, 0, 0.7) for y in np.linspace(-7.7, 7.7, 20)]
-    cells, ones = sensors(3 * places, size=0.5), np.ones(180)
-    covers = Covers(0.16 * ones, 0.0 * ones, 0.7 * ones)
-    body = np.repeat([1, 2, 3], 60)
-    assert_follows(
-        [NOTHING, row, row, row], cells, body, frames, run=swinging(swing), covers=covers
-    )
