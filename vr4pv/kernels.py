@@ -43,7 +43,7 @@ class _Watch(event.Listener):
     """Called then, under Numba's lock."""
 
     def on_start(self, event: Any) -> None:
-        if not self.compiled and event.data["dispatcher"].py_func.__module__.startswith("vr4pv."):
+        if not self.compiled and isinstance(event.data["dispatcher"], Helper | Kernel):
             self.compiled = True
             logging.getLogger("vr4pv").warning(
                 "VR4PV is compiling its fast loops: up to a minute, on the first run only."

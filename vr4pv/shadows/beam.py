@@ -14,7 +14,7 @@ import numpy as np
 from vr4pv.arrays import Array, Indices, Mask, take
 from vr4pv.geometry.bvh.build import Bvh, build_bvh
 from vr4pv.geometry.cells import Cells
-from vr4pv.geometry.foliage import Faces
+from vr4pv.geometry.foliage import Faces, Foliage
 from vr4pv.geometry.frames import inverse, turn
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.raytrace.caster import CLEARANCE
@@ -91,13 +91,26 @@ class _BodyShade:
             return False
         return len(self._cells) >= _MODULE * len(self._groups.frames)
 
+    def _foliage(self, body: int) -> Foliage | None:
+        """Leaves to draw. For lone cells ray packets do the same, and culling spares them most."""
+        if (foliage := self._bodies[body].foliage) is None or self._engine.name != "rays":
+            return foliage
+        return foliage if len(self._cells) >= 2 * len(self._groups.frames) else None
+
+    def _solid(self, body: int) -> tuple[Bvh, Mask]:
+        """The BVH that is culled against, without leaves that are drawn; and its opaque faces."""
+        surfaces = self._bodies[body]
+        if foliage := self._foliage(body):
+            return foliage.rest_bvh, foliage.rest.transmittance == 0.0
+        return surfaces.bvh, surfaces.opaque
+
     @cached_property
     def _shader(self) -> CellShader:
         return self._engine.shader(self._cells, self._samples)
 
     @cached_property
     def _masks(self) -> OcclusionMasks:
-        return occlusion_masks(_solid(self._bodies[self._own])[0], self._frames, self._half)
+        return occlusion_masks(self._solid(self._own)[0], self._frames, self._half)
 
     def lit_fraction(self, sun: Array, world_from_body: Array | None) -> Array:
         own_from_world = None
@@ -119,7 +132,7 @@ class _BodyShade:
         drawn = {
             each.body: (foliage.leaves, foliage.rest)
             for each in candidates
-            if (foliage := self._bodies[each.body].foliage)
+            if (foliage := self._foliage(each.body))
         }
         if len(own := self._bodies[self._own]):
             if self._in_modules:
@@ -127,8 +140,8 @@ class _BodyShade:
                 drawn[self._own] = own.faces, own.faces
             else:
                 candidates.append(self._masked(lit.copy(), sun))
-                if own.foliage:
-                    drawn[self._own] = own.foliage.leaves, own.foliage.rest
+                if foliage := self._foliage(self._own):
+                    drawn[self._own] = foliage.leaves, foliage.rest
         if drawn:
             return self._partly_drawn(sun, candidates, lit, drawn)
         return self._by_engine(sun, candidates, lit)
@@ -186,7 +199,7 @@ class _BodyShade:
         self, candidate: OccluderCandidate, sun: Array, lit: Mask
     ) -> OccluderCandidate:
         """Narrow another body's `where`, and clear `lit` where it surely casts shade."""
-        bvh, opaque = _solid(self._bodies[candidate.body])
+        bvh, opaque = self._solid(candidate.body)
         if not len(opaque):
             return replace(candidate, where=np.zeros_like(lit))
         pose = candidate.bvh_from_cells(bvh)
@@ -200,7 +213,7 @@ class _BodyShade:
 
     def _masked(self, where: Mask, sun: Array) -> OccluderCandidate:
         """The cells' own body, narrowed by their occlusion masks."""
-        if not len(_solid(self._bodies[self._own])[1]):
+        if not len(self._solid(self._own)[1]):
             return OccluderCandidate(self._own, np.zeros_like(where))
         if self._steps_seen * self._samples < _MASK_RAYS:
             return OccluderCandidate(self._own, where)
@@ -211,10 +224,3 @@ class _BodyShade:
 
         in_parallel(work, len(sun), _STEPS_A_THREAD)
         return OccluderCandidate(self._own, where, clear=clear)
-
-
-def _solid(body: Surfaces) -> tuple[Bvh, Mask]:
-    """The BVH that is culled against, which leaves out foliage; and which faces are opaque."""
-    if foliage := body.foliage:
-        return foliage.rest_bvh, foliage.rest.transmittance == 0.0
-    return body.bvh, body.opaque

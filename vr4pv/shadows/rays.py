@@ -1,7 +1,7 @@
 """The `rays` engine: a ray towards the sun from each sample point.
 
-Opaque faces stop a cell's rays as one packet. Embree casts the rest one by one: those through
-glass, and those of cells that are wide for their mesh or have a single point.
+A cell's rays go as one packet. Embree casts some one by one: those through coincident clear faces
+or a refracting pane, and those of cells that are wide for their mesh or have a single point.
 """
 
 from collections.abc import Sequence
@@ -60,17 +60,17 @@ class _RayShader:
         bodies = [self._engine.bodies[each.body] for each in candidates]
         poses = [c.bvh_from_cells(body.bvh) for c, body in zip(candidates, bodies, strict=True)]
         casters = [self._engine.caster(each.body) for each in candidates]
-        bvhs = [(b.wide, b.bvh.triangles, b.opaque) if samples > 1 else None for b in bodies]
+        meshes = [body.faces if samples > 1 else None for body in bodies]
 
         def shade(step: Indices, cell: Indices) -> None:
             passed = np.ones((len(step), samples), np.float32)
-            for candidate, bvh, pose, caster in zip(candidates, bvhs, poses, casters, strict=True):
+            for candidate, faces, pose, caster in zip(candidates, meshes, poses, casters, strict=True):
                 pairs = (pose, self._frames, self._shape, self._points, sun, step, cell)
                 left = candidate.where[step, cell]
-                if bvh:
+                if faces:
                     clear = CLEARANCE if candidate.clear is None else candidate.clear[step, cell]
                     clear = np.where(left, clear, np.inf).astype(float)
-                    left = trace_packets(*bvh, pairs, clear, passed)
+                    left = trace_packets(faces, pairs, clear, passed)
                 if left.any():
                     single = left[:, None] & (passed > 0.0)
                     rays = np.empty((2, np.count_nonzero(single), 3), np.float32)
