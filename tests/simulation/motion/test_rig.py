@@ -164,6 +164,10 @@ def test_keyframes_outside_the_period_are_named_and_partly_outside_warned_of(key
         rig.check(climate_of(86400))
     with pytest.raises(InputError, match="start = 2022-07-01"):
         rig.check(climate_of(200 * 86400, hours=8000))
+    with pytest.raises(InputError, match="start = 2021-07-03 in"):
+        rig.check(climate_of(86400 + 15 * 3600, hours=24))
+    with pytest.raises(InputError, match="start = 2021-07-02T12:00:00 in"):
+        rig.check(climate_of(86400 + 4 * 3600, hours=2))
     assert "only part of the keyframes of 'box0'" in rig.check(climate_of(3600))[0]
     assert rig.check(climate_of(-3600, hours=5)) == rig.check(climate_of(600)) == ()
 

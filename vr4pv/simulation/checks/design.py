@@ -187,7 +187,7 @@ def _support(assembly: Assembly, index: int, intent: _Intent) -> Iterator[Findin
         text = (
             f"on the body of '{shape.name}', but by default they are cooled as if "
             '"free-standing", which overstates the yield. Set `mounting`: "flat-roof", '
-            '"sloped-roof", "facade", or "free-standing" if air does flow behind them.'
+            '"sloped-roof", "facade", "vehicle", or "free-standing" if air does flow behind them.'
         )
         yield "default-mounting", resting, text
 

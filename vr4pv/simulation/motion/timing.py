@@ -56,10 +56,13 @@ def check_times(
         # The same day of another year keeps the trip's season.
         begins, opens, closes = (wall_clock(t, zone) for t in (first, start, end))
         same_day = begins + pd.DateOffset(years=opens.year - begins.year)
-        day = same_day if opens <= same_day < closes else opens
+        soonest = opens + (begins - opens) % timedelta(days=1)
+        # A date alone keeps the time of day, which a period of a few hours may not hold.
+        days = [f"{day:%Y-%m-%d}" for day in (same_day, soonest) if opens <= day < closes]
+        advice = days[0] if days else f"{opens:%Y-%m-%dT%H:%M:%S}"
         raise InputError(
             f"the times of {what} lie outside the period: they run from {both}",
-            f"Move them with start = {day:%Y-%m-%d} in the motion, repeat them "
+            f"Move them with start = {advice} in the motion, repeat them "
             'with repeat = "daily", or choose a period and weather that hold them',
         )
     # A motion that spans the whole period is a period chosen from it, not a slip.
