@@ -4,7 +4,10 @@ A `Shaft` takes a point of a body to (x, y), where its shadow falls on the recta
 its height above that plane.
 """
 
-from vr4pv.arrays import Array
+import numpy as np
+
+from vr4pv.arrays import Array, Indices
+from vr4pv.geometry.bvh.bvh16 import WIDTH
 from vr4pv.geometry.vec3 import Triple, along, dot, minus, three, turned
 from vr4pv.kernels import helper
 
@@ -56,6 +59,39 @@ def box_outside(
 
 
 @helper
+def _as_float32(a: Triple) -> tuple[np.float32, np.float32, np.float32]:
+    return np.float32(a[0]), np.float32(a[1]), np.float32(a[2])
+
+
+@helper
+def meet_boxes(
+    shaft: Shaft, extent: Triple, fan: tuple[float, float], boxes: Array, node: int, met: Indices
+) -> None:
+    """Set `met` to 1 for each of a wide node's boxes that may reach into the shaft, else to 0.
+
+    `extent` is its half sizes and its back. Those sizes grow by `fan` for each unit of height.
+    """
+    o, u = _as_float32(shaft[0]), _as_float32(shaft[1])
+    v, w = _as_float32(shaft[2]), _as_float32(shaft[3])
+    (half_x, half_y, back), fan_x, fan_y = (
+        _as_float32(extent),
+        np.float32(fan[0]),
+        np.float32(fan[1]),
+    )
+    # The centre's own rounding widens every box.
+    pad = np.float32(1e-6) * (abs(o[0]) + abs(o[1]) + abs(o[2]))
+    row = np.uint32(node)
+    for slot in range(WIDTH):
+        x, y, z = boxes[row, 0, slot] - o[0], boxes[row, 1, slot] - o[1], boxes[row, 2, slot] - o[2]
+        a, b, c = boxes[row, 3, slot] + pad, boxes[row, 4, slot] + pad, boxes[row, 5, slot] + pad
+        across = abs(u[0] * x + u[1] * y + u[2] * z) - abs(u[0]) * a - abs(u[1]) * b - abs(u[2]) * c
+        beside = abs(v[0] * x + v[1] * y + v[2] * z) - abs(v[0]) * a - abs(v[1]) * b - abs(v[2]) * c
+        top = w[0] * x + w[1] * y + w[2] * z + abs(w[0]) * a + abs(w[1]) * b + abs(w[2]) * c
+        within = (across <= half_x + fan_x * top) & (beside <= half_y + fan_y * top)
+        met[slot] = within & (top >= back)
+
+
+@helper
 def corners(shaft: Shaft, triangles: Array, face: int) -> tuple[Triple, Triple, Triple]:
     """A triangle, projected."""
     a, b, c = three(triangles, face)
@@ -90,16 +126,22 @@ def planes(a: Triple, b: Triple, c: Triple) -> tuple[Triple, Triple, Triple, Tri
     twice = twice_area(a, b, c)
     sign = 1.0 if twice > 0.0 else -1.0
     u, v, w = _edge(b, c, sign), _edge(c, a, sign), _edge(a, b, sign)
-    if abs(twice) < 1e-16:
-        return u, v, w, (-1e30, 0.0, 0.0)
-    scale = sign / twice
+    flat = abs(twice) < 1e-16
+    scale = 0.0 if flat else sign / twice
     heights = (a[2] * scale, b[2] * scale, c[2] * scale)
     height = (
-        dot((u[0], v[0], w[0]), heights),
+        -1e30 if flat else dot((u[0], v[0], w[0]), heights),
         dot((u[1], v[1], w[1]), heights),
         dot((u[2], v[2], w[2]), heights),
     )
     return u, v, w, height
+
+
+@helper
+def edge_threshold(edge: Triple) -> np.float32:
+    """The value above which a point is inside. A point on an edge belongs to one of the two faces
+    that share it, by the top-left rule."""
+    return np.float32(-1e-30 * (edge[1] > 0.0 or (edge[1] == 0.0 and edge[2] > 0.0)))
 
 
 @helper

@@ -93,7 +93,8 @@ class _BodyShade:
 
     def _foliage(self, body: int) -> Foliage | None:
         """Leaves to draw. For lone cells ray packets do the same, and culling spares them most."""
-        if (foliage := self._bodies[body].foliage) is None or self._engine.name != "rays":
+        packets = self._engine.name == "rays" and self._samples > 1
+        if (foliage := self._bodies[body].foliage) is None or not packets:
             return foliage
         return foliage if len(self._cells) >= 2 * len(self._groups.frames) else None
 

@@ -13,9 +13,16 @@ from vr4pv.geometry.foliage import Faces
 from vr4pv.geometry.vec3 import Triple, minus, row, three
 from vr4pv.kernels import helper, kernel, kernel_with
 from vr4pv.raytrace.caster import CLEARANCE
-from vr4pv.raytrace.shafts import Shaft, corners, corners_outside, planes, shaft_of
+from vr4pv.raytrace.shafts import (
+    Shaft,
+    corners,
+    corners_outside,
+    edge_threshold,
+    meet_boxes,
+    planes,
+    shaft_of,
+)
 from vr4pv.shadows.coplanar import GROUP, CoplanarGroups
-from vr4pv.shadows.ray_packets import meet_boxes
 
 MISSED, EVEN, UNEVEN, UNSETTLED = 0, 1, 2, 3
 """Nothing shades the cell's group; all its points pass alike, or not; or an engine must decide."""
@@ -108,7 +115,7 @@ def _draw_faces(
         if budget < 0 or pending + WIDTH >= _STACK:
             return UNSETTLED
         if node >= 0:
-            meet_boxes(shaft, extent, bvh.boxes, node, met)
+            meet_boxes(shaft, extent, (0.0, 0.0), bvh.boxes, node, met)
             for slot in range(WIDTH):
                 nodes[pending] = bvh.child[node, slot]
                 pending += met[slot]
@@ -136,14 +143,10 @@ def _dark(whole: Array, count: int) -> bool:
 
 @helper
 def _plane(plane: Triple, half: Array) -> tuple[Plane, np.float32, np.float32]:
-    """In float32, with how far it strays over a cell, and the value above which a point is inside.
-
-    A point on an edge belongs to one of the two faces that share it, by the top-left rule.
-    """
-    owns = plane[1] > 0.0 or (plane[1] == 0.0 and plane[2] > 0.0)
+    """In float32, with how far it strays over a cell, and its `edge_threshold`."""
     stray = abs(plane[1]) * half[1, 0] + abs(plane[2]) * half[1, 1]
     values = np.float32(plane[0]), np.float32(plane[1]), np.float32(plane[2])
-    return values, np.float32(stray), np.float32(-1e-30 * owns)
+    return values, np.float32(stray), edge_threshold(plane)
 
 
 @helper

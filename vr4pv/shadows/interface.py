@@ -33,12 +33,15 @@ class OccluderCandidate:
         return pose
 
 
-def pairs_in_doubt(candidates: Sequence[OccluderCandidate]) -> tuple[Indices, Indices]:
-    """The steps and cells `[pair]` that any names; cell by cell, so that rays stay coherent."""
+def pairs_in_doubt(
+    candidates: Sequence[OccluderCandidate], order: Indices | slice = slice(None)
+) -> tuple[Indices, Indices]:
+    """The steps and cells `[pair]` that any names: cell by cell, so that rays stay coherent, and
+    for each cell in this `order` of the steps."""
     where = reduce(np.logical_or, [candidate.where for candidate in candidates])
-    flat = np.flatnonzero(where.T)
+    flat = np.flatnonzero(where[order].T)
     cell = flat // len(where)
-    return flat - cell * len(where), cell
+    return np.arange(len(where))[order][flat - cell * len(where)], cell
 
 
 class CellShader(Protocol):

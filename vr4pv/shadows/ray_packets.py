@@ -1,7 +1,7 @@
 """Ray packets: a cell's rays towards the sun, taken through a body together.
 
-They are parallel, so one traversal of the BVH serves them all, and each triangle is tested
-against all of them in a few vector instructions. That is several times as fast as one by one.
+They are parallel, so a triangle is tested against all of them in a few vector instructions. Suns
+within a few degrees meet much the same faces, so one traversal of the BVH serves a bundle of them.
 """
 
 import numpy as np
@@ -10,150 +10,251 @@ from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.bvh.bvh16 import WIDTH
 from vr4pv.geometry.foliage import Faces
 from vr4pv.geometry.vec3 import Triple, along, dot, row, scaled
-from vr4pv.kernels import helper, kernel, kernel_with
+from vr4pv.kernels import helper, kernel
 from vr4pv.raytrace.caster import CLEARANCE
-from vr4pv.raytrace.shafts import Shaft, corners, corners_outside, planes, shaft_of, swing
+from vr4pv.raytrace.shafts import (
+    Shaft,
+    corners,
+    corners_outside,
+    edge_threshold,
+    meet_boxes,
+    planes,
+    shaft_of,
+    swing,
+)
 
 _NODES_A_RAY = 4
 """A packet that visits more is wide for its mesh, and single rays are faster."""
-
+_STACK = 64 * WIDTH
+_BUNDLE, _GRID = 32, 0.07
+"""The most suns in a bundle, and about how far apart they lie [rad]."""
+_BLOCK = 64
+"""Faces that are gathered before they are drawn, and before a dark bundle can stop."""
+_LIT, _UNSETTLED, _DARK = 0, 1, 2
 
 CellSteps = tuple[Array, Array, Indices, Array, Array, Indices, Indices]
 """`bvh_from_cells[step or 1, 4, 4]`; `frames[cell, 4, 3]` as centre, right, up and normal;
 `shape[cell]` into `points[shape, 2, point]`; `sun[step, 3]`; and each pair's step and cell."""
+Bundle = tuple[Array, Array, Indices]
+"""For each sun: x and y over z in the cell's frame, what each point passes, and its state."""
+Block = tuple[Array, Array, Array]
+"""Runs of `_BLOCK`: the faces' nine coordinates in the cell's frame; what they pass; and under one
+sun their `planes`, after which a value that is negative for those that miss the cell."""
+
+
+def neighbours_first(sun: Array) -> Indices:
+    """An order of suns `[step, 3]` in which those that can share a bundle follow each other."""
+    return np.lexsort(np.floor(sun.T / _GRID))
 
 
 @kernel
-def trace_packets(faces: Faces, pairs: CellSteps, clear: Array, passed: Array) -> Mask:
+def trace_packets(
+    faces: Faces, pairs: CellSteps, reach: Array, clear: Array, passed: Array
+) -> Mask:
     """Multiply `passed[pair, point]` by what the faces pass.
 
     Returns the pairs that are left as they were, for single rays: those that met too many faces, or
-    one that only a ray can settle. `clear[pair]` is the height below which nothing shades it, or
-    infinity to pass it over.
+    one that only a ray can settle. `reach[shape, 2]` bounds the points. `clear[pair]` is the height
+    below which nothing shades it, or infinity to pass it over.
     """
-    bvh_from_cells, frames, shape, points, sun, step, cell = pairs
-    samples = points.shape[2]
-    budget = _NODES_A_RAY * (samples + 8)
-    stack = np.empty(WIDTH * budget + 1, np.int32), np.empty(WIDTH, np.int32)
-    packet, unsettled = np.empty((3, samples), np.float32), np.zeros(len(step), np.bool_)
-    for pair in range(len(step)):
-        if clear[pair] < np.inf:
-            frame, ray = frames[cell[pair]], row(sun, step[pair])
-            towards, across, x, y = _aligned(frame, ray, points[shape[cell[pair]]], packet)
-            pose = bvh_from_cells[min(step[pair], len(bvh_from_cells) - 1)]
-            shaft = shaft_of(row(frame, 0), towards, across, row(frame, 3), ray, pose)
-            unsettled[pair] = not _traverse(faces, shaft, (x, y, clear[pair]), stack, packet)
-            for point in range(0 if unsettled[pair] else samples):
-                passed[pair, point] *= packet[2, point]
+    bvh_from_cells, frames, shape, points, _, step, cell = pairs
+    stack = np.empty(_STACK, np.int32), np.empty(WIDTH, np.int32)
+    packets, state = np.empty((_BUNDLE, points.shape[2]), np.float32), np.empty(_BUNDLE, np.int32)
+    bundle = np.empty((_BUNDLE, 2)), packets, state
+    block = np.zeros(9 * _BLOCK), np.empty(_BLOCK, np.float32), np.empty(13 * _BLOCK, np.float32)
+    unsettled, first = np.zeros(len(step), np.bool_), 0
+    while first < len(step):
+        if clear[first] == np.inf:
+            first += 1
+            continue
+        count, back = _gather_suns(pairs, clear, first, bundle)
+        own, pose = shape[cell[first]], bvh_from_cells[min(step[first], len(bvh_from_cells) - 1)]
+        on_cell = points[own], reach[own, 0], reach[own, 1]
+        shafts = _shafts(frames[cell[first]], pose, on_cell[1:], bundle[0], count, back)
+        done = _traverse(faces, shafts, on_cell, bundle, count, block, stack)
+        for slot in range(count):
+            unsettled[first] = state[slot] == _UNSETTLED or not done
+            for point in range(0 if unsettled[first] else points.shape[2]):
+                passed[first, point] *= packets[slot, point]
+            first += 1
     return unsettled
 
 
 @helper
+def _gather_suns(pairs: CellSteps, clear: Array, first: int, bundle: Bundle) -> tuple[int, float]:
+    """Start a bundle with the pairs from `first` on. Gives their number and their least `clear`."""
+    bvh_from_cells, frames, _, _, sun, step, cell = pairs
+    slopes, packets, state = bundle
+    own, lead = cell[first], row(sun, step[first])
+    right, up, normal = row(frames[own], 1), row(frames[own], 2), row(frames[own], 3)
+    count, back = 0, np.inf
+    for pair in range(first, min(first + (_BUNDLE if len(bvh_from_cells) == 1 else 1), len(step))):
+        ray = row(sun, step[pair])
+        rise = max(dot(normal, ray), 1e-9)
+        # Near the cell's plane, a small angle is a great change of slope.
+        near = dot(ray, lead) > 1.0 - _GRID**2 and 0.5 * rise < dot(normal, lead) < 2.0 * rise
+        if count and not (near and cell[pair] == own and clear[pair] < np.inf):
+            break
+        slopes[count, 0], slopes[count, 1] = dot(right, ray) / rise, dot(up, ray) / rise
+        for point in range(packets.shape[1]):
+            packets[count, point] = 1.0
+        state[count], count, back = _LIT, count + 1, min(back, clear[pair])
+    return count, back
+
+
+@helper
+def _shafts(
+    frame: Array, pose: Array, half: tuple[float, float], slopes: Array, count: int, back: float
+) -> tuple[Shaft, Shaft, Triple, tuple[float, float]]:
+    """The cell's own frame, and a shaft around the whole bundle with its extent and its fan.
+
+    That one's axes point towards the sun and across it, which keeps it tight at a low sun.
+    """
+    center, right, up, normal = row(frame, 0), row(frame, 1), row(frame, 2), row(frame, 3)
+    cos, sin = slopes[0, 0] + 1e-30, slopes[0, 1]
+    length = np.sqrt(cos * cos + sin * sin)
+    cos, sin = cos / length, sin / length
+    x0, x1, y0, y1 = length, length, 0.0, 0.0
+    for slot in range(1, count):
+        x = cos * slopes[slot, 0] + sin * slopes[slot, 1]
+        y = cos * slopes[slot, 1] - sin * slopes[slot, 0]
+        x0, x1, y0, y1 = min(x0, x), max(x1, x), min(y0, y), max(y1, y)
+    towards, across = along(scaled(right, cos), up, sin), along(scaled(up, cos), right, -sin)
+    middle = along(along(normal, towards, (x0 + x1) / 2), across, (y0 + y1) / 2)
+    cos, sin = abs(cos), abs(sin)
+    return (
+        shaft_of(center, right, up, normal, normal, pose),
+        shaft_of(center, towards, across, normal, middle, pose),
+        (cos * half[0] + sin * half[1], sin * half[0] + cos * half[1], back),
+        ((x1 - x0) / 2, (y1 - y0) / 2),
+    )
+
+
+@helper
 def _traverse(
-    faces: Faces, shaft: Shaft, extent: Triple, stack: tuple[Indices, Indices], packet: Array
+    faces: Faces,
+    shafts: tuple[Shaft, Shaft, Triple, tuple[float, float]],
+    on_cell: tuple[Array, float, float],
+    bundle: Bundle,
+    count: int,
+    block: Block,
+    stack: tuple[Indices, Indices],
 ) -> bool:
-    """Dim one packet; whether that settles it. `extent` is its half sizes and its back."""
+    """Draw the faces in a bundle's shaft; false if they are too many."""
     _, bvh, triangles, transmittance = faces
-    (nodes, met), (x, y, back) = stack, extent
-    settled, budget = True, len(nodes) // WIDTH
+    (local, shaft, extent, fan), (nodes, met), (places, passes, _) = shafts, stack, block
+    budget, held = _NODES_A_RAY * (on_cell[0].shape[1] + 8) * count, 0
     nodes[0], pending = 0, 1
     while pending:
         pending -= 1
         node = nodes[pending]
         if node >= 0:
-            if budget == 0:
-                return False
             budget -= 1
-            meet_boxes(shaft, extent, bvh.boxes, node, met)
+            if budget < 0 or pending + WIDTH >= _STACK:
+                return False
+            meet_boxes(shaft, extent, fan, bvh.boxes, node, met)
             for slot in range(WIDTH):
                 nodes[pending] = bvh.child[node, slot]
                 pending += met[slot]
-            continue
-        face = np.uint32(-1 - node)
-        a, b, c = corners(shaft, triangles, face)
-        if corners_outside(a, b, c, x, y, back):
-            continue
-        triangle = u, v, w, height = planes(a, b, c)
-        touch = min(u[0] + swing(u, x, y), v[0] + swing(v, x, y), w[0] + swing(w, x, y))
-        if min(touch, height[0] + swing(height, x, y) - CLEARANCE) < 0.0:
-            continue
-        if transmittance[face] < 0.0:
-            settled = False
-        elif not _cover(triangle, transmittance[face], packet):
-            return True
-    return settled
+        else:
+            face = np.uint32(-1 - node)
+            a, b, c = corners(shaft, triangles, face)
+            top = max(a[2], b[2], c[2])
+            x, y = extent[0] + fan[0] * top, extent[1] + fan[1] * top
+            if not corners_outside(a, b, c, x, y, extent[2]):
+                a, b, c = corners(local, triangles, face)
+                for run, value in enumerate(a + b + c):
+                    places[np.uint32(run * _BLOCK + held)] = value
+                passes[np.uint32(held)], held = transmittance[face], held + 1
+        if held >= min(WIDTH * count, _BLOCK) or (held and not pending):
+            if not _draw(block, held, on_cell, bundle, count):
+                break
+            held = 0
+    return True
 
 
 @helper
-def meet_boxes(shaft: Shaft, extent: Triple, boxes: Array, node: int, met: Indices) -> None:
-    """Set `met` to 1 for each of a node's boxes that may reach into the shaft, else to 0."""
-    o, u, v, w = (
-        _as_float32(shaft[0]),
-        _as_float32(shaft[1]),
-        _as_float32(shaft[2]),
-        _as_float32(shaft[3]),
+def _draw(
+    block: Block, held: int, on_cell: tuple[Array, float, float], bundle: Bundle, count: int
+) -> bool:
+    """Dim each sun's packet by a block's faces; whether any is not yet dark."""
+    (places, passes, found), (slopes, packets, state) = block, bundle
+    points, half_x, half_y = on_cell
+    lit = False
+    for slot in range(count):
+        if state[slot] == _DARK:
+            continue
+        _project(places, held, slopes[slot, 0], slopes[slot, 1], half_x, half_y, found)
+        for face in range(held):
+            if found[12 * _BLOCK + face] < 0.0:
+                continue
+            if passes[face] < 0.0:
+                state[slot] = _UNSETTLED
+            elif not _cover(found, face, passes[face], points, packets, slot):
+                state[slot] = _DARK
+                break
+        lit |= state[slot] != _DARK
+    return lit
+
+
+@helper
+def _project(
+    places: Array, held: int, x: float, y: float, half_x: float, half_y: float, found: Array
+) -> None:
+    """The faces' `planes` under the sun of slopes x and y. The loop is vectorised over faces."""
+    for face in range(-(-held // WIDTH) * WIDTH):
+        a = _shadow(places, face, x, y)
+        b = _shadow(places, face + 3 * _BLOCK, x, y)
+        c = _shadow(places, face + 6 * _BLOCK, x, y)
+        u, v, w, height = planes(a, b, c)
+        _store(found, face, u)
+        _store(found, face + 3 * _BLOCK, v)
+        _store(found, face + 6 * _BLOCK, w)
+        _store(found, face + 9 * _BLOCK, height)
+        touch = min(u[0] + swing(u, half_x, half_y), v[0] + swing(v, half_x, half_y))
+        touch = min(touch, w[0] + swing(w, half_x, half_y))
+        touch = min(touch, height[0] + swing(height, half_x, half_y) - CLEARANCE)
+        beside = corners_outside(a, b, c, half_x, half_y, CLEARANCE)
+        found[np.uint64(face + 12 * _BLOCK)] = -1.0 if beside else touch
+
+
+@helper
+def _shadow(places: Array, at: int, x: float, y: float) -> Triple:
+    z = places[np.uint64(at + 2 * _BLOCK)]
+    return places[np.uint64(at)] - x * z, places[np.uint64(at + _BLOCK)] - y * z, z
+
+
+@helper
+def _store(found: Array, at: int, plane: Triple) -> None:
+    found[np.uint64(at)], found[np.uint64(at + _BLOCK)] = plane[0], plane[1]
+    found[np.uint64(at + 2 * _BLOCK)] = plane[2]
+
+
+@helper
+def _load(found: Array, at: int) -> Triple:
+    return found[np.uint64(at)], found[np.uint64(at + _BLOCK)], found[np.uint64(at + 2 * _BLOCK)]
+
+
+@helper
+def _cover(
+    found: Array, face: int, passes: np.float32, points: Array, packets: Array, slot: int
+) -> bool:
+    """Dim a packet's points under a face; whether any is still lit."""
+    a, b = _load(found, face), _load(found, face + 3 * _BLOCK)
+    c, d = _load(found, face + 6 * _BLOCK), _load(found, face + 9 * _BLOCK)
+    ta, tb, tc, floor = (
+        edge_threshold(a),
+        edge_threshold(b),
+        edge_threshold(c),
+        np.float32(CLEARANCE),
     )
-    half_x, half_y, back = _as_float32(extent)
-    # The centre's own rounding widens every box.
-    pad = np.float32(1e-6) * (abs(o[0]) + abs(o[1]) + abs(o[2]))
-    row = np.uint32(node)
-    for slot in range(WIDTH):
-        x, y, z = boxes[row, 0, slot] - o[0], boxes[row, 1, slot] - o[1], boxes[row, 2, slot] - o[2]
-        a, b, c = boxes[row, 3, slot] + pad, boxes[row, 4, slot] + pad, boxes[row, 5, slot] + pad
-        across = abs(u[0] * x + u[1] * y + u[2] * z) - abs(u[0]) * a - abs(u[1]) * b - abs(u[2]) * c
-        beside = abs(v[0] * x + v[1] * y + v[2] * z) - abs(v[0]) * a - abs(v[1]) * b - abs(v[2]) * c
-        top = w[0] * x + w[1] * y + w[2] * z + abs(w[0]) * a + abs(w[1]) * b + abs(w[2]) * c
-        met[slot] = (across <= half_x) & (beside <= half_y) & (top >= back)
-
-
-@kernel_with(fastmath=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def _aligned(
-    frame: Array, ray: Triple, points: Array, packet: Array
-) -> tuple[Triple, Triple, float, float]:
-    """Axes in the cell's plane towards the sun and across it, and the points' reach along each.
-
-    `packet[3, point]` gets the points in those axes, which keep the shaft tight at a low sun, and
-    then what each passes.
-    """
-    r, u = row(frame, 1), row(frame, 2)
-    cos, sin = dot(r, ray) + 1e-30, dot(u, ray)
-    length = np.sqrt(cos * cos + sin * sin)
-    cos, sin = (cos / length, sin / length) if length > 0.0 else (1.0, 0.0)
-    half_x = half_y = np.float32(0.0)
+    zero, one, lit, own = np.float32(0.0), np.float32(1.0), np.int32(0), np.uint32(slot)
     for point in range(points.shape[1]):
-        x = np.float32(cos) * points[0, point] + np.float32(sin) * points[1, point]
-        y = np.float32(cos) * points[1, point] - np.float32(sin) * points[0, point]
-        packet[0, point], packet[1, point], packet[2, point] = x, y, 1.0
-        half_x, half_y = max(half_x, abs(x)), max(half_y, abs(y))
-    towards, across = along(scaled(r, cos), u, sin), along(scaled(u, cos), r, -sin)
-    return towards, across, half_x + 1e-7, half_y + 1e-7
-
-
-@helper
-def _as_float32(a: Triple) -> tuple[np.float32, np.float32, np.float32]:
-    return np.float32(a[0]), np.float32(a[1]), np.float32(a[2])
-
-
-@helper
-def _threshold(edge: Triple) -> np.float32:
-    """The value above which a point is inside. A point on an edge belongs to one of the two faces
-    that share it, by the top-left rule."""
-    return np.float32(-1e-30 * (edge[1] > 0.0 or (edge[1] == 0.0 and edge[2] > 0.0)))
-
-
-@helper
-def _cover(triangle: tuple[Triple, Triple, Triple, Triple], passes: np.float32, packet: Array) -> bool:
-    """Dim the points under a triangle, given by its `planes`; whether any is still lit."""
-    a, b, c = _as_float32(triangle[0]), _as_float32(triangle[1]), _as_float32(triangle[2])
-    ta, tb, tc = _threshold(triangle[0]), _threshold(triangle[1]), _threshold(triangle[2])
-    d, floor = _as_float32(triangle[3]), np.float32(CLEARANCE)
-    zero, one, lit = np.float32(0.0), np.float32(1.0), np.int32(0)
-    for point in range(packet.shape[1]):
-        x, y = packet[0, point], packet[1, point]
+        x, y = points[0, point], points[1, point]
         inside = (a[0] + a[1] * x + a[2] * y > ta) & (b[0] + b[1] * x + b[2] * y > tb)
         inside &= (c[0] + c[1] * x + c[2] * y > tc) & (d[0] + d[1] * x + d[2] * y > floor)
         # A product and an integer sum, because Numba vectorises neither a choice nor a boolean.
-        left = packet[2, point] * (one + np.float32(inside) * (passes - one))
-        packet[2, point] = left
+        left = packets[own, point] * (one + np.float32(inside) * (passes - one))
+        packets[own, point] = left
         lit = np.int32(lit | np.int32(left > zero))
     return lit != 0

@@ -17,7 +17,7 @@ from vr4pv.raytrace.caster import CLEARANCE
 from vr4pv.raytrace.cell_points import sample_points
 from vr4pv.raytrace.embree import EmbreeCaster
 from vr4pv.shadows.interface import CellShader, OccluderCandidate, pairs_in_doubt
-from vr4pv.shadows.ray_packets import CellSteps, trace_packets
+from vr4pv.shadows.ray_packets import CellSteps, neighbours_first, trace_packets
 from vr4pv.threads import in_parallel
 
 _BATCH_RAYS = 1 << 17  # Bounds a thread's rays to 3 MB.
@@ -52,10 +52,11 @@ class _RayShader:
         self._frames = np.stack([cells.center, cells.right, cells.up, cells.normal], axis=1)
         points = [sample_points(outline, samples).T for outline in cells.outlines]
         self._points = np.ascontiguousarray(points, dtype=np.float32)
+        self._reach = np.abs(self._points).max(axis=2).astype(float) + 1e-7
 
     def lit_fraction(self, sun: Array, candidates: Sequence[OccluderCandidate]) -> Array:
         lit = np.ones((len(sun), len(self._shape)), np.float32)
-        step, cell = pairs_in_doubt(candidates)
+        step, cell = pairs_in_doubt(candidates, neighbours_first(sun))
         sun, samples = np.array(sun, float, order="C"), self._points.shape[2]
         bodies = [self._engine.bodies[each.body] for each in candidates]
         poses = [c.bvh_from_cells(body.bvh) for c, body in zip(candidates, bodies, strict=True)]
@@ -64,13 +65,15 @@ class _RayShader:
 
         def shade(step: Indices, cell: Indices) -> None:
             passed = np.ones((len(step), samples), np.float32)
-            for candidate, faces, pose, caster in zip(candidates, meshes, poses, casters, strict=True):
+            for candidate, faces, pose, caster in zip(
+                candidates, meshes, poses, casters, strict=True
+            ):
                 pairs = (pose, self._frames, self._shape, self._points, sun, step, cell)
                 left = candidate.where[step, cell]
                 if faces:
                     clear = CLEARANCE if candidate.clear is None else candidate.clear[step, cell]
                     clear = np.where(left, clear, np.inf).astype(float)
-                    left = trace_packets(faces, pairs, clear, passed)
+                    left = trace_packets(faces, pairs, self._reach, clear, passed)
                 if left.any():
                     single = left[:, None] & (passed > 0.0)
                     rays = np.empty((2, np.count_nonzero(single), 3), np.float32)
