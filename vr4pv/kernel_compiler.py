@@ -8,6 +8,7 @@ import gc
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite.binding import parse_assembly
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -27,6 +28,17 @@ class _KernelLibrary(JITCodeLibrary):
             if not function.is_declaration and not function.name.startswith(_WRAPPER):
                 passes, builder = self._codegen._function_pass_manager()
                 passes.run(function, builder)
+
+    def serialize_using_object_code(self) -> Any:
+        """Numba stores bitcode too, which is slow to load. No kernel is linked into another, so
+        that only has to name the functions."""
+        names = (function.name for function in self.get_defined_functions())
+        stubs = "".join(f'define void @"{name}"() {{ ret void }}\n' for name in names)
+        return (
+            self.name,
+            "object",
+            (self._get_compiled_object(), parse_assembly(stubs).as_bitcode()),
+        )
 
 
 class _HelperLibrary(_KernelLibrary):

@@ -131,7 +131,7 @@ def use_every_kernel(backwards: bool = False) -> None:
 
 
 def _uses(still: Document, stage_cache: StageCache) -> list[Callable[[], object]]:
-    """The circuit and the shadows come first, as a run gets to them last."""
+    """First come the circuit, ray packets and radiosity, as a run gets to them last."""
     from vr4pv.studies.layout.study import optimize_layout
     from vr4pv.studies.map.study import MapOptions, map_irradiation
 
@@ -139,15 +139,14 @@ def _uses(still: Document, stage_cache: StageCache) -> list[Callable[[], object]
         run(Simulation(document.scene, stage_cache), curves_at=curves_at)
 
     posed = still.set(("cells",), still.get(("cells",))[-1:]).set(("strings", 0, "cells"), ["d"])
-    posed = posed.set(("physics",), {"diffuse_shading": False, "reflections": False})
-    posed = posed.delete(("battery",)).delete(("load",))
+    posed = posed.delete(("battery",)).delete(("load",)).set(("period", "step"), "15min")
     moving = still.set(("objects", 0, "motion"), {"keyframes": "turn.csv"})
     leaves = [{"name": f"leaf{n}", "position": [0, 0, 1 + n / 9]} | _LEAF for n in range(6)]
     leafy = still.set(("objects",), [{"name": "cart", "box": [0.7, 0.7, 0.5]}, *leaves])
     box = Mesh.box((1.0, 1.0, 1.0))
     return [
         partial(simulate, posed.delete(("objects",))),
-        partial(simulate, posed),
+        partial(simulate, posed.set(("objects",), still.get(("objects",))[:2])),
         partial(simulate, moving),
         partial(simulate, still, "2021-07-01T11:00"),
         partial(simulate, still.set(("physics", "shadows"), "shadow-map")),

@@ -1,12 +1,13 @@
 """The `vr4pv` command."""
 
 import atexit
-import gc
 import importlib
 import io
 import os
 import signal
 import sys
+import threading
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -66,11 +67,20 @@ def _fail(error: InputError) -> None:
     sys.exit(2)
 
 
+def _end_at_once(succeeded: threading.Event) -> None:
+    """The last exit handler. Taking a thousand modules apart would only keep the user waiting."""
+    if succeeded.is_set():
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake ends with one message and status 2."""
+    succeeded = threading.Event()
     if arguments is None:
-        # The process ends with the command, so a last search for garbage would only take time.
-        atexit.register(gc.freeze)
+        atexit.register(_end_at_once, succeeded)
         # Idle BLAS threads would spin for a tenth of a second, on cores that the kernels need.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # Unwind on a polite kill too, so that unfinished files are removed.
@@ -95,4 +105,6 @@ def main(arguments: list[str] | None = None) -> None:
 
             sys.stdout.flush()
             finish_compiling()
+        if not end.code:
+            succeeded.set()
         raise

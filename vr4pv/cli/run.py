@@ -25,7 +25,7 @@ def option(metavar: str, help: str) -> Any:
 
 @contextmanager
 def _importing() -> Iterator[None]:
-    """Imports make many lasting objects. Searching them for garbage takes a tenth of a run."""
+    """Imports and the schema make lasting objects. Searching those for garbage is slow."""
     if "numba" in sys.modules:
         yield
         return
@@ -64,8 +64,8 @@ def run(
         from vr4pv.studies.cluster.run import run_in_pieces
         from vr4pv.warmup import compile_on_two_cores
 
+        loaded = load_scene(scene)
     compile_on_two_cores()
-    loaded = load_scene(scene)
     with (
         replacing_files(out, FILES, loaded) as draft,
         connect(scheduler) as workers,

@@ -103,9 +103,9 @@ def _computer() -> str:
 
 def _clear_abandoned(folder: Path) -> None:
     """Remove the drafts of runs that were killed."""
-    import psutil
-
     for draft in folder.glob(f"{_DRAFT}*"):
+        import psutil
+
         with suppress(OSError):
             if owner := re.fullmatch(rf"{_DRAFT}(\w{{8}})-(\d{{1,9}})-\w+", draft.name):
                 young = time.time() - draft.stat().st_mtime < _ABANDONED_SECONDS

@@ -75,10 +75,13 @@ class _BodyShade:
         center = cells.at(bounds.mean(axis=1)[cells.shape, None])[:, 0]
         self._half = np.ascontiguousarray(np.ptp(bounds, axis=1)[cells.shape] / 2)
         self._frames = np.stack([center, cells.right, cells.up, cells.normal], axis=1)
-        extent = np.einsum("ca,cak->ck", self._half, np.abs(self._frames[:, 1:3]))
-        boxes = np.stack([center - extent, center, center + extent], axis=1)
-        self._clusters = build_bvh(boxes, _CLUSTER)
         self._steps_seen = 0
+
+    @cached_property
+    def _clusters(self) -> Bvh:
+        center = self._frames[:, 0]
+        extent = np.einsum("ca,cak->ck", self._half, np.abs(self._frames[:, 1:3]))
+        return build_bvh(np.stack([center - extent, center, center + extent], axis=1), _CLUSTER)
 
     @cached_property
     def _groups(self) -> CoplanarGroups:
@@ -203,11 +206,11 @@ class _BodyShade:
         bvh, opaque = self._solid(candidate.body)
         if not len(opaque):
             return replace(candidate, where=np.zeros_like(lit))
-        pose = candidate.bvh_from_cells(bvh)
+        pose, clusters = candidate.bvh_from_cells(bvh), self._clusters
 
         def work(steps: slice) -> None:
             doubt = candidate.where[steps]
-            cull_shafts(bvh, opaque, pose[steps], self._clusters, sun[steps], doubt, lit[steps])
+            cull_shafts(bvh, opaque, pose[steps], clusters, sun[steps], doubt, lit[steps])
 
         in_parallel(work, len(sun), _STEPS_A_THREAD)
         return candidate
