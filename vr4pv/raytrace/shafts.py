@@ -8,7 +8,7 @@ import numpy as np
 
 from vr4pv.arrays import Array, Indices
 from vr4pv.geometry.bvh.bvh16 import WIDTH
-from vr4pv.geometry.vec3 import Triple, along, dot, minus, three, turned
+from vr4pv.geometry.vec3 import Triple, along, dot, minus, row, scaled, three, turned
 from vr4pv.kernels import helper
 
 Shaft = tuple[Triple, Triple, Triple, Triple]
@@ -32,6 +32,43 @@ def shaft_of(
         turned(pose, _slanted(up, normal, sun)),
         turned(pose, normal),
     )
+
+
+Cone = tuple[Shaft, Triple, tuple[float, float]]
+"""A shaft; its half sizes and its back; and how those sizes grow for each unit of height."""
+
+
+@helper
+def cone_of(frame: Array, pose: Array, extent: Triple, slopes: Array, count: int) -> Cone:
+    """What holds a rectangle's shafts under the first `count` suns of `slopes[sun, 2]`.
+
+    Those are x and y over z in its `frame`: the centre, right, up and normal. The cone's axes point
+    towards the sun and across it, which keeps a test of boxes tight at a low sun.
+    """
+    center, right, up, normal = row(frame, 0), row(frame, 1), row(frame, 2), row(frame, 3)
+    cos, sin = slopes[0, 0] + 1e-30, slopes[0, 1]
+    length = np.sqrt(cos * cos + sin * sin)
+    cos, sin = cos / length, sin / length
+    x0, x1, y0, y1 = length, length, 0.0, 0.0
+    for sun in range(1, count):
+        x = cos * slopes[sun, 0] + sin * slopes[sun, 1]
+        y = cos * slopes[sun, 1] - sin * slopes[sun, 0]
+        x0, x1, y0, y1 = min(x0, x), max(x1, x), min(y0, y), max(y1, y)
+    towards, across = along(scaled(right, cos), up, sin), along(scaled(up, cos), right, -sin)
+    middle = along(along(normal, towards, (x0 + x1) / 2), across, (y0 + y1) / 2)
+    (x, y, back), cos, sin = extent, abs(cos), abs(sin)
+    return (
+        shaft_of(center, towards, across, normal, middle, pose),
+        (cos * x + sin * y, sin * x + cos * y, back),
+        ((x1 - x0) / 2, (y1 - y0) / 2),
+    )
+
+
+@helper
+def put_slopes(slopes: Array, sun: int, frame: Array, ray: Triple) -> None:
+    """Write a sun's row of `slopes`, for `cone_of`."""
+    rise = max(dot(row(frame, 3), ray), 1e-9)
+    slopes[sun, 0], slopes[sun, 1] = dot(row(frame, 1), ray) / rise, dot(row(frame, 2), ray) / rise
 
 
 @helper
@@ -64,13 +101,9 @@ def _as_float32(a: Triple) -> tuple[np.float32, np.float32, np.float32]:
 
 
 @helper
-def meet_boxes(
-    shaft: Shaft, extent: Triple, fan: tuple[float, float], boxes: Array, node: int, met: Indices
-) -> None:
-    """Set `met` to 1 for each of a wide node's boxes that may reach into the shaft, else to 0.
-
-    `extent` is its half sizes and its back. Those sizes grow by `fan` for each unit of height.
-    """
+def meet_boxes(cone: Cone, boxes: Array, node: int, met: Indices) -> None:
+    """Set `met` to 1 for each of a wide node's boxes that may reach into the cone, else to 0."""
+    shaft, extent, fan = cone
     o, u = _as_float32(shaft[0]), _as_float32(shaft[1])
     v, w = _as_float32(shaft[2]), _as_float32(shaft[3])
     (half_x, half_y, back), fan_x, fan_y = (
@@ -80,10 +113,10 @@ def meet_boxes(
     )
     # The centre's own rounding widens every box.
     pad = np.float32(1e-6) * (abs(o[0]) + abs(o[1]) + abs(o[2]))
-    row = np.uint32(node)
+    own = np.uint32(node)
     for slot in range(WIDTH):
-        x, y, z = boxes[row, 0, slot] - o[0], boxes[row, 1, slot] - o[1], boxes[row, 2, slot] - o[2]
-        a, b, c = boxes[row, 3, slot] + pad, boxes[row, 4, slot] + pad, boxes[row, 5, slot] + pad
+        x, y, z = boxes[own, 0, slot] - o[0], boxes[own, 1, slot] - o[1], boxes[own, 2, slot] - o[2]
+        a, b, c = boxes[own, 3, slot] + pad, boxes[own, 4, slot] + pad, boxes[own, 5, slot] + pad
         across = abs(u[0] * x + u[1] * y + u[2] * z) - abs(u[0]) * a - abs(u[1]) * b - abs(u[2]) * c
         beside = abs(v[0] * x + v[1] * y + v[2] * z) - abs(v[0]) * a - abs(v[1]) * b - abs(v[2]) * c
         top = w[0] * x + w[1] * y + w[2] * z + abs(w[0]) * a + abs(w[1]) * b + abs(w[2]) * c

@@ -29,7 +29,7 @@ _MASK_RAYS = 2048
 """A cell's occlusion mask costs about as much as this many rays, so shorter runs go without."""
 _CLUSTER = 12  # Cells that share one shaft: near each other, they mostly share its verdict.
 _MODULE = 16  # Coplanar cells from which one shaft costs less than their masks and packets.
-_STEPS_A_THREAD = 8  # Fewer are not worth a thread.
+_STEPS_A_THREAD, _CELL_STEPS_A_THREAD = 8, 3000  # Fewer of both are not worth a thread.
 
 
 class BeamShade:
@@ -76,6 +76,7 @@ class _BodyShade:
         self._half = np.ascontiguousarray(np.ptp(bounds, axis=1)[cells.shape] / 2)
         self._frames = np.stack([center, cells.right, cells.up, cells.normal], axis=1)
         self._steps_seen = 0
+        self._steps_a_thread = min(_STEPS_A_THREAD, 1 + _CELL_STEPS_A_THREAD // len(cells))
 
     @cached_property
     def _clusters(self) -> Bvh:
@@ -191,7 +192,7 @@ class _BodyShade:
             by_cell = (lit[steps], doubt[steps], passed[steps], verdict[steps])
             draw_shadows(body, pose[steps], groups, sun[steps], *by_cell)
 
-        in_parallel(work, len(sun), _STEPS_A_THREAD)
+        in_parallel(work, len(sun), self._steps_a_thread)
         doubt &= verdict == MISSED
         if (unsettled := verdict == UNSETTLED).any():
             doubt |= unsettled
@@ -212,7 +213,7 @@ class _BodyShade:
             doubt = candidate.where[steps]
             cull_shafts(bvh, opaque, pose[steps], clusters, sun[steps], doubt, lit[steps])
 
-        in_parallel(work, len(sun), _STEPS_A_THREAD)
+        in_parallel(work, len(sun), self._steps_a_thread)
         return candidate
 
     def _masked(self, where: Mask, sun: Array) -> OccluderCandidate:
@@ -226,5 +227,5 @@ class _BodyShade:
         def work(steps: slice) -> None:
             may_be_shaded(masks, self._frames, sun[steps], where[steps], clear[steps])
 
-        in_parallel(work, len(sun), _STEPS_A_THREAD)
+        in_parallel(work, len(sun), self._steps_a_thread)
         return OccluderCandidate(self._own, where, clear=clear)

@@ -14,12 +14,15 @@ from vr4pv.geometry.vec3 import Triple, minus, row, three
 from vr4pv.kernels import helper, kernel, kernel_with
 from vr4pv.raytrace.caster import CLEARANCE
 from vr4pv.raytrace.shafts import (
+    Cone,
     Shaft,
+    cone_of,
     corners,
     corners_outside,
     edge_threshold,
     meet_boxes,
     planes,
+    put_slopes,
     shaft_of,
 )
 from vr4pv.shadows.coplanar import GROUP, CoplanarGroups
@@ -59,6 +62,7 @@ def draw_shadows(
     dotted = np.empty(GROUP, np.int32)
     canvas = (whole, dots, dotted, np.empty(GROUP + 1, np.int32))
     stack = (np.empty(_STACK, np.int32), np.empty(WIDTH, np.int32))
+    slopes = np.empty((1, 2))
     for step in range(len(sun)):
         ray, pose = row(sun, step), body_from_cells[step]
         for group in range(len(frames)):
@@ -72,10 +76,13 @@ def draw_shadows(
                 continue
             center, right, up = three(frames, group)
             shaft = shaft_of(center, right, up, row(frames[group], 3), ray, pose)
+            put_slopes(slopes, 0, frames[group], ray)
+            extent = half[group, 0, 0], half[group, 0, 1], CLEARANCE
+            cone = cone_of(frames[group], pose, extent, slopes, 1)
             cells = (place, first, count, half[group], points[shape[group]])
             found = MISSED
             for part in range(1 + doubted):
-                found = max(found, _draw_faces(body[part], shaft, cells, stack, canvas))
+                found = max(found, _draw_faces(body[part], shaft, cone, cells, stack, canvas))
                 if found != EVEN:
                     break
             for slot in range(count * (found != MISSED)):
@@ -98,6 +105,7 @@ def _mean(dots: Array, slot: int) -> np.float32:
 def _draw_faces(
     faces: Faces,
     shaft: Shaft,
+    cone: Cone,
     cells: tuple[Array, int, int, Array, Array],
     stack: tuple[Indices, Indices],
     canvas: Canvas,
@@ -105,6 +113,7 @@ def _draw_faces(
     """Draw the faces in a group's shaft: `MISSED` for none, `EVEN` if done, else `UNSETTLED`."""
     origin, bvh, triangles, transmittance = faces
     shaft = (minus(shaft[0], (origin[0], origin[1], origin[2])), shaft[1], shaft[2], shaft[3])
+    cone = ((shaft[0], cone[0][1], cone[0][2], cone[0][3]), cone[1], cone[2])
     _, _, count, half, points = cells
     extent, (nodes, met) = (half[0, 0], half[0, 1], CLEARANCE), stack
     budget, found = _VISITS_A_RAY * count * (points.shape[1] + 8), MISSED
@@ -115,7 +124,7 @@ def _draw_faces(
         if budget < 0 or pending + WIDTH >= _STACK:
             return UNSETTLED
         if node >= 0:
-            meet_boxes(shaft, extent, (0.0, 0.0), bvh.boxes, node, met)
+            meet_boxes(cone, bvh.boxes, node, met)
             for slot in range(WIDTH):
                 nodes[pending] = bvh.child[node, slot]
                 pending += met[slot]

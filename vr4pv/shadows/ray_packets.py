@@ -9,16 +9,19 @@ import numpy as np
 from vr4pv.arrays import Array, Indices, Mask
 from vr4pv.geometry.bvh.bvh16 import WIDTH
 from vr4pv.geometry.foliage import Faces
-from vr4pv.geometry.vec3 import Triple, along, dot, row, scaled
+from vr4pv.geometry.vec3 import Triple, dot, row
 from vr4pv.kernels import helper, kernel
 from vr4pv.raytrace.caster import CLEARANCE
 from vr4pv.raytrace.shafts import (
+    Cone,
     Shaft,
+    cone_of,
     corners,
     corners_outside,
     edge_threshold,
     meet_boxes,
     planes,
+    put_slopes,
     shaft_of,
     swing,
 )
@@ -70,8 +73,10 @@ def trace_packets(
         count, back = _gather_suns(pairs, clear, first, bundle)
         own, pose = shape[cell[first]], bvh_from_cells[min(step[first], len(bvh_from_cells) - 1)]
         on_cell = points[own], reach[own, 0], reach[own, 1]
-        shafts = _shafts(frames[cell[first]], pose, on_cell[1:], bundle[0], count, back)
-        done = _traverse(faces, shafts, on_cell, bundle, count, block, stack)
+        frame, normal = frames[cell[first]], row(frames[cell[first]], 3)
+        local = shaft_of(row(frame, 0), row(frame, 1), row(frame, 2), normal, normal, pose)
+        cone = cone_of(frame, pose, (reach[own, 0], reach[own, 1], back), bundle[0], count)
+        done = _traverse(faces, local, cone, on_cell, bundle, count, block, stack)
         for slot in range(count):
             unsettled[first] = state[slot] == _UNSETTLED or not done
             for point in range(0 if unsettled[first] else points.shape[2]):
@@ -86,16 +91,15 @@ def _gather_suns(pairs: CellSteps, clear: Array, first: int, bundle: Bundle) -> 
     bvh_from_cells, frames, _, _, sun, step, cell = pairs
     slopes, packets, state = bundle
     own, lead = cell[first], row(sun, step[first])
-    right, up, normal = row(frames[own], 1), row(frames[own], 2), row(frames[own], 3)
-    count, back = 0, np.inf
+    normal, count, back = row(frames[own], 3), 0, np.inf
     for pair in range(first, min(first + (_BUNDLE if len(bvh_from_cells) == 1 else 1), len(step))):
         ray = row(sun, step[pair])
-        rise = max(dot(normal, ray), 1e-9)
+        rise = dot(normal, ray)
         # Near the cell's plane, a small angle is a great change of slope.
         near = dot(ray, lead) > 1.0 - _GRID**2 and 0.5 * rise < dot(normal, lead) < 2.0 * rise
         if count and not (near and cell[pair] == own and clear[pair] < np.inf):
             break
-        slopes[count, 0], slopes[count, 1] = dot(right, ray) / rise, dot(up, ray) / rise
+        put_slopes(slopes, count, frames[own], ray)
         for point in range(packets.shape[1]):
             packets[count, point] = 1.0
         state[count], count, back = _LIT, count + 1, min(back, clear[pair])
@@ -103,46 +107,19 @@ def _gather_suns(pairs: CellSteps, clear: Array, first: int, bundle: Bundle) -> 
 
 
 @helper
-def _shafts(
-    frame: Array, pose: Array, half: tuple[float, float], slopes: Array, count: int, back: float
-) -> tuple[Shaft, Shaft, Triple, tuple[float, float]]:
-    """The cell's own frame, and a shaft around the whole bundle with its extent and its fan.
-
-    That one's axes point towards the sun and across it, which keeps it tight at a low sun.
-    """
-    center, right, up, normal = row(frame, 0), row(frame, 1), row(frame, 2), row(frame, 3)
-    cos, sin = slopes[0, 0] + 1e-30, slopes[0, 1]
-    length = np.sqrt(cos * cos + sin * sin)
-    cos, sin = cos / length, sin / length
-    x0, x1, y0, y1 = length, length, 0.0, 0.0
-    for slot in range(1, count):
-        x = cos * slopes[slot, 0] + sin * slopes[slot, 1]
-        y = cos * slopes[slot, 1] - sin * slopes[slot, 0]
-        x0, x1, y0, y1 = min(x0, x), max(x1, x), min(y0, y), max(y1, y)
-    towards, across = along(scaled(right, cos), up, sin), along(scaled(up, cos), right, -sin)
-    middle = along(along(normal, towards, (x0 + x1) / 2), across, (y0 + y1) / 2)
-    cos, sin = abs(cos), abs(sin)
-    return (
-        shaft_of(center, right, up, normal, normal, pose),
-        shaft_of(center, towards, across, normal, middle, pose),
-        (cos * half[0] + sin * half[1], sin * half[0] + cos * half[1], back),
-        ((x1 - x0) / 2, (y1 - y0) / 2),
-    )
-
-
-@helper
 def _traverse(
     faces: Faces,
-    shafts: tuple[Shaft, Shaft, Triple, tuple[float, float]],
+    local: Shaft,
+    cone: Cone,
     on_cell: tuple[Array, float, float],
     bundle: Bundle,
     count: int,
     block: Block,
     stack: tuple[Indices, Indices],
 ) -> bool:
-    """Draw the faces in a bundle's shaft; false if they are too many."""
+    """Draw the faces in a bundle's cone; false if too many. `local` is the cell's own frame."""
     _, bvh, triangles, transmittance = faces
-    (local, shaft, extent, fan), (nodes, met), (places, passes, _) = shafts, stack, block
+    (shaft, extent, fan), (nodes, met), (places, passes, _) = cone, stack, block
     budget, held = _NODES_A_RAY * (on_cell[0].shape[1] + 8) * count, 0
     nodes[0], pending = 0, 1
     while pending:
@@ -152,7 +129,7 @@ def _traverse(
             budget -= 1
             if budget < 0 or pending + WIDTH >= _STACK:
                 return False
-            meet_boxes(shaft, extent, fan, bvh.boxes, node, met)
+            meet_boxes(cone, bvh.boxes, node, met)
             for slot in range(WIDTH):
                 nodes[pending] = bvh.child[node, slot]
                 pending += met[slot]
