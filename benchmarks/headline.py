@@ -1,14 +1,15 @@
-"""A year by the hour on the curved car body, against Radiance, Embree and PVMismatch."""
+"""A year by the hour on a curved shell, against Radiance, Embree and PVMismatch."""
 
 import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.circuit import pvmismatch_on_all_cores, strings_circuit
 from benchmarks.embree import embree_beam
-from benchmarks.jobs import car_scene, timed_run, write_scene
+from benchmarks.jobs import SHELLS, shell_scene, timed_run, write_scene
 from benchmarks.radiance import radiance_beam
 from benchmarks.timing import Timing, timed
 from vr4pv.arrays import Array
@@ -51,13 +52,16 @@ def row(label: str, timing: Timing, remark: str, scale: float = 1.0) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--quick", action="store_true", help="one run, `rays` alone, and a 25th of the peers' hours"
+        "--quick", action="store_true", help="`rays` alone, and a fifth of the peers' hours"
     )
-    quick = parser.parse_args().quick
-    every, repeats = (25, 1) if quick else (1, 5)
+    shells = ["car", *SHELLS]
+    parser.add_argument("shell", nargs="?", choices=shells, default="car", help="`car` is drawn")
+    options = parser.parse_args()
+    quick = options.quick
+    every = 5 if quick else 1
     with tempfile.TemporaryDirectory() as folder, StageCache() as stage_cache:
-        scene = write_scene(Path(folder), car_scene(Path(folder)))
-        runs = sorted((timed_run(scene) for _ in range(repeats)), key=lambda run: run["seconds"])
+        scene = write_scene(Path(folder), shell_scene(Path(folder), options.shell))
+        runs = sorted((timed_run(scene) for _ in range(5)), key=lambda run: run["seconds"])
         simulation = Simulation(load_scene(scene), stage_cache)
         chunks = list(simulation.chunks())
         body, cells = (
@@ -90,7 +94,9 @@ def main() -> None:
     some = sunny[::every]
     # Errors are weighted by irradiance: Radiance drops a grazing sun, which gives almost none.
     beam_poa = dni[some, None] * np.maximum(sun[some] @ cells.normal.T, 0.0)
-    for peer, shade in {"Radiance": radiance_beam, "Embree": embree_beam}.items():
+    # Embree is spared the windows: it takes them as opaque.
+    radiance = partial(radiance_beam, transmittance=body.transmittance)
+    for peer, shade in {"Radiance": radiance, "Embree": embree_beam}.items():
         theirs, timing = shade(body.triangles, points, cells.normal, sun[some])
         errors = {
             n: np.average(abs(lit[::every] - theirs), weights=beam_poa) for n, lit in ours.items()

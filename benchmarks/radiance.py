@@ -23,18 +23,24 @@ def program(name: str) -> str:
     return str(Path(pyradiance.BINPATH) / name)
 
 
-def _octree(path: Path, primitives: list[str], *options: str | Path) -> None:
+def octree(path: Path, primitives: list[str], *options: str | Path) -> None:
     with path.open("wb") as file:
         command = [program("oconv"), "-w", "-f", *options, "-"]
         subprocess.run(command, input="\n".join(primitives).encode(), stdout=file, check=True)
 
 
-def _faces(triangles: Array, transmittance: Array | float) -> list[str]:
-    """Black polygons, which pass their transmittance straight on."""
-    passes, material = np.unique(np.ones(len(triangles)) * transmittance, return_inverse=True)
-    kinds = [f"trans m{n} 0 0 7 {t} {t} {t} 0 0 1 1" for n, t in enumerate(passes)]
-    if passes[0] == 0.0:
-        kinds[0] = "plastic m0 0 0 5 0 0 0 0 0"
+def faces(
+    triangles: Array, transmittance: Array | float, reflectance: Array | float = 0.0
+) -> list[str]:
+    """Matt polygons, which pass their transmittance straight on."""
+    both = np.c_[tuple(np.ones(len(triangles)) * each for each in (transmittance, reflectance))]
+    materials, material = np.unique(both, axis=0, return_inverse=True)
+    kinds = [
+        f"trans m{n} 0 0 7{f' {t + r}' * 3} 0 0 {t / (t + r)} 1"
+        if t
+        else f"plastic m{n} 0 0 5{f' {r}' * 3} 0 0"
+        for n, (t, r) in enumerate(materials)
+    ]
     return [f"void {kind}" for kind in kinds] + [
         f"m{n} polygon f 0 0 9 {' '.join(map(str, corners.ravel()))}"
         for n, corners in zip(material, triangles, strict=True)
@@ -56,14 +62,14 @@ def radiance_beam(
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(cores()) as pool:
         folder = Path(name)
         sensors.tofile(folder / "sensors")
-        _octree(folder / "body.oct", _faces(triangles, transmittance))
+        octree(folder / "body.oct", faces(triangles, transmittance))
 
         def add_suns(batch: int) -> None:
             suns = [
                 f"void light sun{n} 0 0 3 1 1 1\nsun{n} source s 0 0 4 {x} {y} {z} {_SUN_DIAMETER}"
                 for n, (x, y, z) in enumerate(batches[batch])
             ]
-            _octree(folder / f"{batch}.oct", suns, "-i", folder / "body.oct")
+            octree(folder / f"{batch}.oct", suns, "-i", folder / "body.oct")
             (folder / f"{batch}.txt").write_text("".join(f"sun{n}\n" for n in range(len(suns))))
 
         def trace(batch: int) -> bytes:

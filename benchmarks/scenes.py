@@ -2,6 +2,7 @@
 
 Radiance shades the beam alone. It gets every sunny hour but only a sample of the cells, since all
 would take it hours, and its time is extended to all of them along a line through one cell's.
+The beam never reaches the office's cells, so there Radiance does the sky, bounces and lamps too.
 """
 
 import argparse
@@ -12,12 +13,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import tomlkit
 
 from benchmarks.jobs import DATA, write_scene
 from benchmarks.radiance import radiance_beam
 from benchmarks.scaling import delft
 from benchmarks.timing import Timing, timed
+from benchmarks.two_phase import radiance_room
 from vr4pv.geometry.surfaces import Surfaces
 from vr4pv.raytrace.caster import CLEARANCE
 from vr4pv.raytrace.cell_points import sample_points
@@ -99,6 +102,25 @@ def beams(scene: Path, sampled: int) -> tuple[int, Timing, Timing, float]:
     return len(cells), Timing(*ours), Timing(*theirs), sums[0] / sums[1]
 
 
+def office(folder: Path, repeats: int) -> None:
+    """Prints its row."""
+    scene = shipped("scenes") / "office.toml"
+    run = whole_command(scene, folder / "office", repeats)
+    with StageCache() as stage_cache:
+        daylight, theirs = radiance_room(Simulation(load_scene(scene), stage_cache))
+    cells = pd.read_csv(folder / "office" / "cells.csv")
+    ours = cells[["direct_kwh_m2", "sky_diffuse_kwh_m2", "reflected_kwh_m2"]].to_numpy().sum()
+    print(
+        f"{'office':10}{len(cells):7}{_times(run)}{'':17}{_times(theirs)}  "
+        f"{theirs.wall / run.wall:.3g} times the command; "
+        f"our daylight differs by {1000 * ours / daylight.sum() - 1:+.1%}"
+    )
+
+
+def _times(timing: Timing) -> str:
+    return f"{f'{timing.wall:.1f} ({timing.cpu:.1f})':>17}"
+
+
 def main() -> None:
     jobs = {
         "house": lambda _: felled(house_and_oak()),
@@ -106,10 +128,10 @@ def main() -> None:
         "roof": lambda _: felled(roof_and_oak()),
         "roof-oak": lambda _: roof_and_oak(),
         "delft": delft,
-        "office": None,
     }
+    names = [*jobs, "office"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"some of {', '.join(jobs)}; by default all")
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(names)}; by default all")
     parser.add_argument("--quick", action="store_true", help="one run, and 12 cells for Radiance")
     options = parser.parse_args()
     repeats, sampled = (1, 12) if options.quick else (3, 60)
@@ -118,12 +140,14 @@ def main() -> None:
     whole: dict[str, Timing] = {}
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        for name in options.names or jobs:
-            job = jobs[name]
-            scene = write_scene(folder, job(folder)) if job else shipped("scenes") / "office.toml"
+        for name in options.names or names:
+            if name == "office":
+                office(folder, repeats)
+                continue
+            scene = write_scene(folder, jobs[name](folder))
             whole[name] = run = whole_command(scene, folder / name, repeats)
             cells, ours, theirs, difference = beams(scene, sampled)
-            times = "".join(f"{f'{t.wall:.1f} ({t.cpu:.1f})':>17}" for t in (run, ours, theirs))
+            times = "".join(map(_times, (run, ours, theirs)))
             remark = f"{theirs.wall / run.wall:.3g} times the command; differs by {difference:.3%}"
             if bare := name.endswith("-oak") and whole.get(name.removesuffix("-oak")):
                 remark += f"; {run.wall / bare.wall:.2f} ({run.cpu / bare.cpu:.2f}) times no oak"

@@ -43,22 +43,26 @@ def _spread(index: MeshIndex, frames: Array, marks: Array, upwards: bool) -> Arr
     """`[line, mark, 3, 3]`: the frames at rising distances [m] along the right, or upwards."""
     found = np.empty((len(frames), len(marks), 3, 3))
     home = int(np.searchsorted(marks, 0.0))
-    for side in (range(home, len(marks)), range(home - 1, -1, -1)):
-        here, last = frames, 0.0
-        for mark in side:
-            found[:, mark] = here = _march(index, here, float(marks[mark]) - last, upwards)
-            last = float(marks[mark])
+    # Both ways at once, since the time goes by the steps and hardly by the lines.
+    here, last = np.stack([frames, frames]), np.zeros(2)
+    for step in range(max(home, len(marks) - home)):
+        mark = np.array([home + step, home - 1 - step])
+        way = np.flatnonzero((mark >= 0) & (mark < len(marks)))
+        distance = np.repeat(marks[mark[way]] - last[way], len(frames))
+        reached = _march(index, here[way].reshape(-1, 3, 3), distance[:, None], upwards)
+        here[way], last[way] = reached.reshape(len(way), *frames.shape), marks[mark[way]]
+        found[:, mark[way]] = here[way].swapaxes(0, 1)
     return found
 
 
-def _march(index: MeshIndex, frames: Array, distance: float, upwards: bool) -> Array:
+def _march(index: MeshIndex, frames: Array, distance: Array, upwards: bool) -> Array:
     """Step along the tangent and fold the step down onto the surface; shorter where it curves."""
-    frames, way = frames.copy(), math.copysign(1.0, distance)
-    left, stride = np.full((2, len(frames), 1), abs(distance))
+    frames, way, left = frames.copy(), np.sign(distance), np.abs(distance)
+    stride = left.copy()
     aloft = np.zeros((len(frames), 1), bool)
     while len(rows := np.flatnonzero(left > 1e-9)):
         point, normal, right = frames[rows].swapaxes(0, 1)
-        ahead = way * (np.cross(normal, right) if upwards else right)
+        ahead = way[rows] * (np.cross(normal, right) if upwards else right)
         step = np.minimum(stride[rows], left[rows])
         drop, front = _surface_ahead(index, point, normal, ahead, step)
         cosine = dots(normal, front)
