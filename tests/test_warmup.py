@@ -67,3 +67,17 @@ assert warmup._start_second().poll() is None
 """
     python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "TMPDIR": str(tmp_path)})
     assert not list(tmp_path.glob("vr4pv/*solve_mppts*"))
+
+
+@pytest.mark.parametrize(("ending", "waits"), [("", True), ("1 / 0", False)])
+def test_a_script_waits_at_its_end_for_the_other_kernels_unless_it_failed(tmp_path, ending, waits):
+    done = tmp_path / "done"
+    second = f"import time; time.sleep(0.5); open({str(done)!r}, 'w')"
+    code = f"""
+import vr4pv.warmup as warmup
+warmup._SECOND, warmup.watch.compiled = {second!r}, True
+warmup.finish_compiling_at_exit()
+{ending}
+"""
+    subprocess.run([sys.executable, "-c", code], capture_output=True, check=waits)
+    assert done.exists() == waits

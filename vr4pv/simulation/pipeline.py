@@ -17,7 +17,7 @@ from vr4pv.readers.weather.data import WeatherData
 from vr4pv.scene.cells import CellGroup
 from vr4pv.scene.schema import Scene
 from vr4pv.simulation.accumulator import Chunk
-from vr4pv.simulation.checks.design import design_warnings
+from vr4pv.simulation.checks.design import design_warnings, poleward_racks
 from vr4pv.simulation.irradiance import Illumination, irradiance_chunks
 from vr4pv.simulation.lamps import check_lamps, load_lamps
 from vr4pv.simulation.motion.rig import Rig
@@ -209,6 +209,7 @@ class Simulation:
         said += thermal_notices(self.scene)
         design = (self.scene, self.assembly, self.rig, self.weather_steps)
         said += design_warnings(*design, self.stage_cache)
+        said += poleward_racks(self.scene, self.weather_steps.latitude)
         if self.rig.moving and self.weather_steps.wind_direction is None and self._travels():
             text = (
                 "The weather gives no wind direction, so for the cells' temperature the wind is "

@@ -250,3 +250,13 @@ def test_an_example_is_sound(path):
 )
 def test_a_fill_on_a_real_model_is_sound(data, model, keys, fill):
     assert not found([{"name": "thing", "model": data / "cad" / model, **keys}], fill=fill)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "rack", "named"),
+    [(-34, {}, True), (-34, {"azimuth": 180}, False), (52, {}, False)],
+)
+def test_racks_that_face_the_pole_by_default_are_named(latitude, rack, named):
+    scene = scene_of([HOUSE], {"latitude": latitude}, fill={"rack": {"tilt": 20} | rack})
+    codes = {note.code for note in Simulation(scene, StageCache()).warnings}
+    assert ("racks-face-south" in codes) == named

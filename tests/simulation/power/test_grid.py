@@ -155,9 +155,10 @@ def test_a_battery_keeps_to_its_rates():
     assert found == pytest.approx((8 * 500, 16 * 200, 16))
 
 
-def test_a_cold_converter_waits_for_enough_light_and_then_works_in_less():
+@pytest.mark.parametrize("threshold", [{"cold_start_power": 50}, {"cold_start_voltage": 12.8}])
+def test_a_cold_converter_waits_for_enough_light_and_then_works_in_less(threshold):
     battery = {"capacity": 1e4, "initial": 0}
-    bench = Bench(strings=one_string(), mppt={"s": {"cold_start_power": 50}}, battery=battery)
+    bench = Bench(strings=one_string(), mppt={"s": threshold}, battery=battery)
     columns = bench.solve([[100], [100], [1000], [100]]).columns
     power = columns["power_w"]
     found = served(power, cold=bench.pv_system.cold_output(columns), battery=battery).summary

@@ -70,6 +70,18 @@ def design_warnings(
     return stage_cache.build("design", _check, *inputs)
 
 
+def poleward_racks(scene: Scene, latitude: float) -> Iterator[Notice]:
+    """Of racks that are left to face south, away from the equator."""
+    for group in scene.cells if latitude < 0.0 else ():
+        rack = group.fill and group.fill.rack
+        if rack and rack.azimuth is None and not rack.east_west:
+            text = (
+                "the racks face south by default, which here is away from the equator. "
+                "Set rack.azimuth = 0 for north, or 180 if south is meant."
+            )
+            yield Notice("racks-face-south", text, f"Cells '{group.name}'")
+
+
 def _check(
     assembly: Assembly,
     intents: list[_Intent],
