@@ -60,8 +60,8 @@ def main() -> int:
         start = time.process_time()
         simulate(scene)
         job = time.process_time() - start
-        share = min(check_seconds(scene) for _ in range(3)) / job
-    print(f"The headline job takes {job:.2f} s, and its checks {share:.2%} of that.")
+        fraction = min(check_seconds(scene) for _ in range(3)) / job
+    print(f"The headline job takes {job:.2f} s, and its checks {fraction:.2%} of that.")
     worst = 0.0
     for state, height in (("clear of", 10.1), ("inside", 9.0)):
         small, large = (check_seconds(city(count, height)) for count in (300, 3000))
@@ -69,7 +69,7 @@ def main() -> int:
         print(
             f"30,000 cells {state} 576,000 triangles: {large:.2f} s, {large / small:.1f} × a tenth."
         )
-    return int(share > MOST_OF_JOB or worst > MOST_GROWTH)
+    return int(fraction > MOST_OF_JOB or worst > MOST_GROWTH)
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def against_exact_shadows(data: Path) -> Section:
     traces, errors, absent = [], [], []
     for engine in ENGINES:
         try:
-            found = [exact.lit_share(engine, *scene) for scene, _, _ in scenes]
+            found = [exact.lit_fraction_by(engine, *scene) for scene, _, _ in scenes]
         except EngineUnavailable:
             absent.append(engine)
             continue

@@ -63,7 +63,7 @@ def flat_cells(centers, tilt=0.0, azimuth=180.0, size=(0.125, 0.125), spin=0.0):
     return Cells(centers, normal, right, np.zeros(len(centers), int), (rectangle(*size),))
 
 
-def lit_share(engine, bodies, cells, sun, world_from_body=None, body=0, samples=64):
+def lit_fraction_by(engine, bodies, cells, sun, world_from_body=None, body=0, samples=64):
     """`[step, cell]` by the named engine, with no other engine to fall back on."""
     bodies = [b if isinstance(b, Surfaces) else Surfaces.of(b) for b in bodies]
     opened = ENGINES[engine](bodies)

@@ -50,7 +50,7 @@ def test_culling_and_packets_change_no_ray_that_embree_casts(seed):
     sun = frames.unit(random.normal(size=(40, 3)))
     moving = frames.pose(random.normal(size=(40, 3)) * 2, *random.uniform(0, 360, (3, 40)))
     poses = np.stack([np.broadcast_to(np.eye(4), moving.shape), moving], axis=1)
-    found = exact.lit_share("rays", bodies, cells, sun, poses)
+    found = exact.lit_fraction_by("rays", bodies, cells, sun, poses)
     difference = np.abs(found - ray_by_ray(bodies, cells, sun, poses))
     # Rounding may put a point on the other side of an edge.
     assert difference.max() <= 1 / 64 + 1e-6
@@ -60,7 +60,7 @@ def test_culling_and_packets_change_no_ray_that_embree_casts(seed):
 def test_a_thin_pole_far_away_is_never_missed():
     pole = exact.pole([0, -80, 0], [0, -80, 60])
     sun = frames.direction(180, np.linspace(11, 35, 50))
-    lit = exact.lit_share("rays", [pole], exact.flat_cells([0, 0, 0]), sun)
+    lit = exact.lit_fraction_by("rays", [pole], exact.flat_cells([0, 0, 0]), sun)
     assert lit == pytest.approx(1 - 0.025 / 0.125, abs=0.03)
 
 
@@ -70,7 +70,9 @@ def test_a_wide_cell_under_a_fine_mesh_is_shaded_by_its_covered_share():
     lower = grid.reshape(-1, 1, 3) + corner
     roof = np.concatenate([lower, lower * [-1, -1, 1]])
     roof = roof[roof[:, :, 0].mean(axis=1) > -0.25]
-    lit = exact.lit_share("rays", [roof], exact.flat_cells([0, 0, 0], size=(1, 1)), [0, 0, 1.0])
+    lit = exact.lit_fraction_by(
+        "rays", [roof], exact.flat_cells([0, 0, 0], size=(1, 1)), [0, 0, 1.0]
+    )
     assert lit.item() == pytest.approx(0.25, abs=0.02)
 
 

@@ -61,7 +61,7 @@ def test_a_crown_passes_the_product_of_the_leaves_over_each_point(seed, samples,
     if not coplanar:
         cells = exact.flat_cells(cells.center[::3], tilt=random.uniform(0, 60, 27))
     suns = frames.direction(random.uniform(60, 300, 3), random.uniform(3, 85, 3))
-    found = exact.lit_share("rays", [body], cells, suns, samples=samples)
+    found = exact.lit_fraction_by("rays", [body], cells, suns, samples=samples)
     error = np.abs(found - expected(body, cells, suns, samples))
     assert error.mean() < 1e-4
     assert error.max() < 0.02
@@ -71,7 +71,7 @@ def test_a_crown_passes_the_product_of_the_leaves_over_each_point(seed, samples,
 def test_every_engine_shades_a_module_under_a_crown_alike(engine):
     body, cells = crown(np.random.default_rng(1)), module()
     suns = frames.direction([120, 180, 250], [20, 60, 35])
-    found = exact.lit_share(engine, [body], cells, suns)
+    found = exact.lit_fraction_by(engine, [body], cells, suns)
     assert found == pytest.approx(expected(body, cells, suns), abs=0.02)
 
 
@@ -79,7 +79,7 @@ def test_an_opaque_body_shades_a_module_as_polygon_clipping_says():
     triangles, _, suns = exact.hard_scene()
     cells, suns = module(exact.MAP_ORIGIN), suns[::3]
     clipped = np.array([exact.exact_lit_share(triangles, cells, sun) for sun in suns])
-    found = exact.lit_share("rays", [triangles], cells, suns)
+    found = exact.lit_fraction_by("rays", [triangles], cells, suns)
     mean, worst = exact.errors(found, clipped, suns @ cells.normal.T)
     assert mean < 0.02
     assert worst < 0.08
@@ -98,7 +98,9 @@ def test_leaves_and_a_wall_combine_point_by_point(engine, apart):
     leaves, cell = strips(0, 1, 2, 0.5), exact.flat_cells([0, 0, 0])
     for wall, lit in ((sheet(0, 1, -1, 1, 1), 0.5), (sheet(-1, 0, -1, 1, 1), 0.25)):
         bodies = [Surfaces.of(wall), leaves]
-        found = exact.lit_share(engine, bodies if apart else [Surfaces.joined(bodies)], cell, UP)
+        found = exact.lit_fraction_by(
+            engine, bodies if apart else [Surfaces.joined(bodies)], cell, UP
+        )
         assert found.item() == pytest.approx(lit, abs=0.02)
 
 
@@ -106,12 +108,14 @@ def test_leaves_and_a_wall_combine_point_by_point(engine, apart):
 def test_a_doubled_pane_under_leaves_counts_once(engine):
     pane = Surfaces.of([*sheet(-2, 2, -2, 2, 1), *sheet(-3, 3.3, -3, 3, 1)], 0.1, 0.8)
     body = Surfaces.joined([pane, strips(-1, 1, 2, 0.5)])
-    assert exact.lit_share(engine, [body], module(tilt=0), UP) == pytest.approx(0.4, abs=0.005)
+    assert exact.lit_fraction_by(engine, [body], module(tilt=0), UP) == pytest.approx(
+        0.4, abs=0.005
+    )
 
 
 def test_a_point_under_the_edge_of_two_leaves_is_dimmed_once():
     cell = exact.flat_cells([0, 0, 0])
-    assert exact.lit_share("rays", [strips(-1, 1, 2, 0.5)], cell, UP, samples=1).item() == 0.5
+    assert exact.lit_fraction_by("rays", [strips(-1, 1, 2, 0.5)], cell, UP, samples=1).item() == 0.5
 
 
 def test_leaves_that_move_shade_from_where_they_are():
@@ -119,14 +123,14 @@ def test_leaves_that_move_shade_from_where_they_are():
         [np.tile(np.eye(4), (3, 1, 1)), frames.pose(np.outer([0, 1, 3], [1, 0, 0]))], 1
     )
     bodies = [np.empty((0, 3, 3)), strips(-1, 1, 2, 0.4)]
-    lit = exact.lit_share("rays", bodies, exact.flat_cells([0, 0, 0]), [UP] * 3, poses)
+    lit = exact.lit_fraction_by("rays", bodies, exact.flat_cells([0, 0, 0]), [UP] * 3, poses)
     assert lit[:, 0] == pytest.approx([0.4, 0.7, 1.0], abs=0.005)
 
 
 def test_a_cell_that_is_wide_for_its_leaves_is_shaded_all_the_same():
     body = crown(np.random.default_rng(3), count=3000, size=0.03)
     cell, suns = exact.flat_cells([0, -0.5, -0.6], size=(2, 2)), frames.direction([170], [80])
-    found = exact.lit_share("rays", [body], cell, suns, samples=16)
+    found = exact.lit_fraction_by("rays", [body], cell, suns, samples=16)
     assert found == pytest.approx(expected(body, cell, suns, 16), abs=1e-3)
 
 

@@ -35,7 +35,7 @@ def craft():
 
 def test_poles_loose_triangles_and_a_far_tower_shade_as_polygon_clipping_says(engine, hard):
     triangles, cells, suns, expected = hard
-    found = exact.lit_share(engine, [triangles], cells, suns)
+    found = exact.lit_fraction_by(engine, [triangles], cells, suns)
     mean, worst = exact.errors(found, expected, suns @ cells.normal.T)
     assert mean < 0.02
     assert worst < 0.08
@@ -43,7 +43,7 @@ def test_poles_loose_triangles_and_a_far_tower_shade_as_polygon_clipping_says(en
 
 def test_a_rolling_craft_under_a_slatted_bridge_is_shaded_as_clipping_says(engine, craft):
     bodies, cells, sun, poses, expected = craft
-    found = exact.lit_share(engine, bodies, cells, sun, poses, body=1)
+    found = exact.lit_fraction_by(engine, bodies, cells, sun, poses, body=1)
     cos_incidence = frames.turn(frames.inverse(poses[:, 1]), sun) @ cells.normal.T
     mean, worst = exact.errors(found, expected, cos_incidence)
     assert mean < 0.02
@@ -61,7 +61,7 @@ def test_one_row_shades_the_next_as_in_pvlib(engine, front_height, rear_height, 
     triangles = front.center + corners @ np.concatenate([front.right, front.up, front.normal])
     center = np.array([0, 1, rear_height]) + offset * frames.direction(180, 65)
     rear = exact.flat_cells(center, tilt=25, size=(0.5, 0.5))
-    lit = exact.lit_share(engine, [triangles], rear, frames.direction(180, 10))
+    lit = exact.lit_fraction_by(engine, [triangles], rear, frames.direction(180, 10))
     assert 1 - lit.item() == pytest.approx(shaded, abs=0.02)
 
 
@@ -71,11 +71,11 @@ def test_the_face_that_a_cell_lies_on_does_not_shade_it(engine):
     centers = frames.move(roof, np.array([[0.0, 0, 0], [15, -12, 0]]))
     cells = exact.flat_cells(centers, tilt=35, azimuth=210)
     suns = frames.turn(roof, frames.direction(np.arange(0, 360, 20), np.linspace(3, 89, 18)))
-    assert np.all(exact.lit_share(engine, [triangles], cells, suns) == 1)
+    assert np.all(exact.lit_fraction_by(engine, [triangles], cells, suns) == 1)
 
 
 def test_a_cell_with_the_sun_behind_it_is_not_lit(engine):
-    assert exact.lit_share(
+    assert exact.lit_fraction_by(
         engine, [np.empty((0, 3, 3))], exact.flat_cells(UP), [UP, -UP]
     ).tolist() == [[1], [0]]
 
@@ -83,27 +83,29 @@ def test_a_cell_with_the_sun_behind_it_is_not_lit(engine):
 def test_panes_multiply_and_a_doubled_pane_counts_once(engine):
     low, high = sheet(-1, 1.3, -1, 1, 1), sheet(0, 1, -1, 1, 2)
     panes = Surfaces.of(np.concatenate([low, low[:, ::-1], high]), 0.1, [0.8] * 4 + [0.5] * 2)
-    lit = exact.lit_share(engine, [panes], exact.flat_cells([[-0.5, 0, 0], [0.5, 0.3, 0]]), UP)
+    lit = exact.lit_fraction_by(
+        engine, [panes], exact.flat_cells([[-0.5, 0, 0], [0.5, 0.3, 0]]), UP
+    )
     assert lit[0] == pytest.approx([0.8, 0.4], abs=0.005)
 
 
 def test_what_two_bodies_hide_is_lost_once(engine):
     bodies = [sheet(0, 1, -1, 1, 1), sheet(0, 1, -1, 1, 2)]
     poses = np.stack([np.eye(4), frames.pose([-0.03125, 0, 0])])[None]
-    lit = exact.lit_share(engine, bodies, exact.flat_cells([0, 0, 0]), UP, poses)
+    lit = exact.lit_fraction_by(engine, bodies, exact.flat_cells([0, 0, 0]), UP, poses)
     assert lit.item() == pytest.approx(0.25, abs=0.02)
 
 
 def test_one_sample_is_the_centre_alone(engine):
     cells = exact.flat_cells([[-0.01, 0, 0], [0.01, 0.2, 0]])
-    lit = exact.lit_share(engine, [sheet(0, 1, -1, 1, 1)], cells, UP, samples=1)
+    lit = exact.lit_fraction_by(engine, [sheet(0, 1, -1, 1, 1)], cells, UP, samples=1)
     assert lit.tolist() == [[1, 0]]
 
 
 def test_only_the_inside_of_an_outline_counts(engine):
     ell = np.array([[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]) * 0.1 - 0.1
     cells = Cells(np.zeros((1, 3)), UP[None], np.array([[1.0, 0, 0]]), np.zeros(1, int), (ell,))
-    lit = exact.lit_share(engine, [sheet(0, 1, -1, 1, 1)], cells, UP)
+    lit = exact.lit_fraction_by(engine, [sheet(0, 1, -1, 1, 1)], cells, UP)
     assert lit.item() == pytest.approx(2 / 3, abs=0.02)
 
 

@@ -1,5 +1,9 @@
 import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from tests.shadows import exact
+from tests.shadows.test_coplanar_shadows import crown, expected, module
 from vr4pv.geometry.cells import Cells, rectangle
 from vr4pv.geometry.frames import direction, pose
 from vr4pv.geometry.mesh import Mesh
@@ -18,3 +22,16 @@ def test_points_lose_the_sun_to_a_wall_that_stands_and_half_of_it_to_a_pane_that
     shader = RayEngine([wall, pane]).shader(cells, 1)
     lit = shader.lit_fraction(sun, [OccluderCandidate(0, everywhere), passing])
     np.testing.assert_allclose(lit, [[0, 1, 1], [0, 0, 0.5]])
+
+
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.integers(0, 999), st.sampled_from([1.5, 12.0, 50.0, 88.0]), st.booleans())
+def test_suns_that_share_a_traversal_each_cast_their_own_shadow(seed, elevation, far):
+    random, origin = np.random.default_rng(seed), far * exact.MAP_ORIGIN
+    body = crown(random, origin=origin)
+    cells = exact.flat_cells(module(origin).center[::16], tilt=random.uniform(0, 3, 5))
+    azimuth = random.uniform(60, 300) + random.uniform(-3, 3, 40)
+    suns = direction(azimuth, elevation + random.uniform(-1.4, 1.4, 40))
+    error = np.abs(exact.lit_fraction_by("rays", [body], cells, suns) - expected(body, cells, suns))
+    assert error.mean() < 1e-4
+    assert error.max() < 0.02

@@ -94,7 +94,7 @@ class LightSolver:
 
     def _path_tracing(self, sky: Sky, poses: Poses, lit: Array) -> Iterator[Term]:
         """A step that has not changed takes the last traced one's light, in proportion."""
-        changed, level = self.space.changed(sky, poses), as_float32(brightness(sky)[:, None])
+        changed, bright = self.space.changed(sky, poses), as_float32(brightness(sky)[:, None])
         traced = np.empty((len(ViewFactors._fields), 1 + changed.sum(), lit.shape[1]), "f4")
         traced[:, 0] = self._last_traced
         for facets, solver in self._moving_bodies if changed.any() else ():
@@ -103,10 +103,10 @@ class LightSolver:
             for field, values in zip(traced, view, strict=True):
                 field[1:, columns] = values
             self.error[facets] = solver.error
-        traced[-1, 1:] /= level[changed]
+        traced[-1, 1:] /= bright[changed]
         self._last_traced = traced[:, -1].copy()
         traced = traced[:, 1:] if changed.all() else traced[:, np.cumsum(changed)]
-        traced[-1] *= level
+        traced[-1] *= bright
         yield np.arange(len(changed)), ViewFactors(*traced)
 
     def _with(self, bodies: Mask) -> Environment:
@@ -161,6 +161,7 @@ class LightSolver:
         environment = self._with(self._present)
         cell, up = self._facets.cell, self._facets.polygons.normal[:, 2] > quality.UNDERSIDE
         undersides = (body > 0) & (np.bincount(cell, up)[cell] == 0)
+        undersides &= not environment.options.sums_only
         groups: list[tuple[Indices, MovingBodySolver]] = []
         for index, under in np.unique(np.c_[body, undersides], axis=0).tolist():
             rows = np.flatnonzero((body == index) & (undersides == under))

@@ -19,7 +19,7 @@ _LEAVES_A_RAY = 8
 _TESTS_A_POINT = 1000
 """Past so many tests against faces, as under long slivers, a sun is left to rays."""
 _TICKS = 1024
-"""Along each axis of the sun's view. A bin is a run of them that holds its share of the points."""
+"""Along each axis of the sun's view. A bin is a run of them, and all bins hold as many points."""
 
 
 class IrregularZBuffer:
@@ -135,9 +135,9 @@ def _sort(
             ticks[axis, tick] = 0
         for index in range(count):
             ticks[axis, _tick(seen[axis, index])] += 1
-        before, share = 0, bins[axis] / (count + 1.0)
+        before, per_point = 0, bins[axis] / (count + 1.0)
         for tick in range(_TICKS):
-            ticks[axis, tick], before = int(before * share), before + ticks[axis, tick]
+            ticks[axis, tick], before = int(before * per_point), before + ticks[axis, tick]
     for own in range(len(start)):
         start[own] = 0
     for index in range(count):

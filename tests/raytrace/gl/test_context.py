@@ -16,7 +16,7 @@ from vr4pv.shadows.gl.shadow_map import ShadowMap
 
 def half_shaded(edge=0.0):
     awning = [sheet(edge, 1, -1, 1, 1)]
-    return exact.lit_share("shadow-map", awning, exact.flat_cells([0, 0, 0]), UP).item()
+    return exact.lit_fraction_by("shadow-map", awning, exact.flat_cells([0, 0, 0]), UP).item()
 
 
 @pytest.fixture
@@ -97,7 +97,7 @@ def test_closing_frees_all_that_an_engine_made(monkeypatch):
     for kind in "texture", "framebuffer", "depth_renderbuffer":
         monkeypatch.setattr(moderngl.Context, kind, noting(getattr(moderngl.Context, kind)))
     glass = Surfaces.of(np.tile(sheet(0, 1, -1, 1, 1), (2, 1, 1)), 0.1, 0.5)
-    exact.lit_share("shadow-map", [glass], exact.flat_cells([0, 0, 0]), UP)
+    exact.lit_fraction_by("shadow-map", [glass], exact.flat_cells([0, 0, 0]), UP)
     engine = ShadowMap([glass])
     caster = engine.caster(0)
     caster.first_hit(UP[None], UP[None])

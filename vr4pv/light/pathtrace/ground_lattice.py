@@ -134,18 +134,18 @@ def _aim(
                 u, v = radius * math.cos(angle), radius * math.sin(angle)
                 px, py, index = mx + a * u, my + b * u + c * v, point % len(points)
                 xs, ys = posed[index, 0, first:last], posed[index, 1, first:last]
-                heights, shares = posed[index, 2, first:last], weights[pose, point, first:last]
+                heights, factors = posed[index, 2, first:last], weights[pose, point, first:last]
                 total = 0.0
-                for k in range(len(shares)):
+                for k in range(len(factors)):
                     x, y, z = px - xs[k], py - ys[k], heights[k]
                     cosine = max(x * nx[k] + y * ny[k] - z * nz[k], 0.0)
-                    share = z * cosine * area / (x * x + y * y + z * z) ** 2
-                    shares[k], total = share, total + share
+                    factor = z * cosine * area / (x * x + y * y + z * z) ** 2
+                    factors[k], total = factor, total + factor
                 if total == 0.0:
                     continue
                 left, k = total * hash_uniform(point), 0
-                while k + 1 < len(shares) and left >= shares[k]:
-                    left, k = left - shares[k], k + 1
+                while k + 1 < len(factors) and left >= factors[k]:
+                    left, k = left - factors[k], k + 1
                 start = turned(frame, row(points[index], first + k))
                 way = px - xs[k], py - ys[k], -heights[k]
                 put(rays.origin, count, along((frame[0, 3], frame[1, 3], frame[2, 3]), start, 1.0))

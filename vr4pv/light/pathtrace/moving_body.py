@@ -62,7 +62,9 @@ class MovingBodySolver:
         most = max(most * (quality.UNDERSIDE_PATHS if undersides else 1), 6.0 * few)
         most = 0.5 if options.sums_only else most
         growth = quality.UNDERSIDE_TOLERANCE_GROWTH if undersides else quality.TOLERANCE_GROWTH
-        levels = partial(Levels, most=most, budget=budget, tolerance=tolerance, growth=growth)
+        levels = partial(
+            Levels, most=most, budget=budget, tolerance=tolerance, growth=growth, few=few
+        )
         traced, hidden = CorrelatedPaths(environment, scene, body, polygons), 1 - isolated.sky_view
         self._levels: dict[str, Levels] = {}
         if crowded:

@@ -39,9 +39,9 @@ class OwnSurfaces:
         self._groups = []
         for index, size in enumerate(sizes):
             rows, own = np.flatnonzero(group == index), np.flatnonzero(self._rays.owner == index)
-            self._groups.append((rows, own, as_float32(self._shares(rows, own) * size / each)))
+            self._groups.append((rows, own, as_float32(self._balance(rows, own) * size / each)))
 
-    def _shares(self, facet: Indices, path: Indices) -> Array:
+    def _balance(self, facet: Indices, path: Indices) -> Array:
         """`[path, facet]`: how likely each facet was to send a ray to that path's first hit."""
         if len(facet) == 1 or not len(path):
             return np.ones((len(path), len(facet)))

@@ -21,16 +21,18 @@ class Levels:
         budget: float,
         tolerance: float,
         growth: float,
+        few: bool,
         always: int = 1,
     ) -> None:
         """They have from `least` to `most` times the `budget`, which is a usual step's paths.
 
-        A step takes the first `always` of them whatever they find.
+        A step takes the first `always` of them whatever they find. On `few` facets two levels often
+        agree by chance, so there the level before them must agree too.
         """
         self.parts = [part for part in least * 4.0 ** np.arange(12) if part <= most]
         """Each level's paths, as a fraction of the budget."""
         self.tolerances = [tolerance * part**growth for part in self.parts]
-        self.always = always
+        self.always, self.few = always, few
         self.estimator = cache(lambda level: build(int(self.parts[level] * budget)))
 
 
@@ -47,6 +49,7 @@ class Refinement:
         """`[quantity, step, facet]`."""
         self.difference = np.zeros(shape, np.float32) if bound is None else bound
         """`[step, facet]`: how far the step's last level is from the one before [W/m²]."""
+        self._earlier = np.zeros(shape, np.float32)
         self._rows, self._bounded = np.arange(shape[0]), bound is not None
 
     def refine(self, level: int, steps: TracedSteps, scale: Array) -> bool:
@@ -54,7 +57,10 @@ class Refinement:
         if level >= len(self._levels.parts):
             return False
         if level >= self._levels.always or self._bounded:
-            relative = self.difference[self._rows] / scale[self._rows]
+            doubt = self.difference[self._rows]
+            if self._levels.few:
+                doubt = np.maximum(doubt, self._earlier[self._rows] / 2)
+            relative = doubt / scale[self._rows]
             self._rows = self._rows[_in_doubt(relative, self._levels.tolerances[level])]
         if not len(rows := self._rows):
             return False
@@ -62,6 +68,8 @@ class Refinement:
         found, unresolved = found[: len(self._worth)], found[len(self._worth) :]
         moved = zip(self._worth, found - self.changes[:, rows], strict=True)
         difference = np.abs(sum(worth[rows] * change for worth, change in moved))
+        if level:
+            self._earlier[rows] = self.difference[rows]
         self.difference[rows] = difference + sum(self._worth[-1][rows] * u for u in unresolved)
         if level:
             noisy = difference < quality.NOISE_DIFFERENCE * scale[rows]
