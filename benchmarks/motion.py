@@ -92,7 +92,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             scene = write_scene(Path(folder), driving(Path(folder), street, hours))
             run, plain = timed_run(scene), plain_way(scene)
-            other = options.against and timed_run(scene, options.against)
+            other = options.against and timed_run(scene, options.against.absolute())
         print(
             f"{label}: {run['cells']} cells, {run['steps']:,} steps, {run['seconds']:.1f} s and "
             f"{run['peak_gb']:.2f} GB;"

@@ -132,9 +132,9 @@ def main() -> None:
     names = [*jobs, "office"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(names)}; by default all")
-    parser.add_argument("--quick", action="store_true", help="one run, and 12 cells for Radiance")
+    parser.add_argument("--quick", action="store_true", help="12 cells for Radiance, not 60")
     options = parser.parse_args()
-    repeats, sampled = (1, 12) if options.quick else (3, 60)
+    repeats, sampled = 3, 12 if options.quick else 60
     print(f"Seconds, with CPU seconds in brackets. Radiance is scaled from {sampled} cells.")
     print(f"{'':10}{'Cells':>7}{'Whole command':>17}{'Our beam':>17}{'Radiance beam':>17}")
     whole: dict[str, Timing] = {}
