@@ -83,7 +83,7 @@ def timed_run(scene: Path, checkout: Path | None = None) -> dict[str, Any]:
 
 def _time_here(scene: str) -> None:
     from vr4pv import load_scene, simulate
-    from vr4pv.warmup import finish_compiling
+    from vr4pv.warmup.processes import finish_compiling
 
     small = load_scene(shipped("scenes") / "desk.toml")
     small.period = {"start": "2021-07-01T10:00", "end": "2021-07-01T14:00"}

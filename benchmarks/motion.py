@@ -62,7 +62,7 @@ def plain_way(scene: Path) -> float:
     points = cells.at(sample_points(cells.outlines[0], 64)) + CLEARANCE * cells.normal[:, None]
     points, engine = points.reshape(-1, 3), RayEngine(surfaces)
     casters = {body: engine.caster(body) for body, faces in enumerate(surfaces) if len(faces)}
-    fixed = (points - casters[own].origin).astype(np.float32)
+    fixed = (points - surfaces[own].bvh.origin).astype(np.float32)
 
     def shade(rows: slice) -> None:
         for direction, poses in zip(sun[rows], world_from_body[rows], strict=True):
@@ -71,7 +71,9 @@ def plain_way(scene: Path) -> float:
                 body_from_world = inverse(poses[body])
                 origins = fixed[lit]
                 if body != own:
-                    origins = move(body_from_world @ poses[own], points[lit]) - caster.origin
+                    origins = (
+                        move(body_from_world @ poses[own], points[lit]) - surfaces[body].bvh.origin
+                    )
                 rays = np.tile(
                     turn(body_from_world, direction).astype(np.float32), (len(origins), 1)
                 )

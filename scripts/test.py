@@ -70,6 +70,8 @@ if __name__ == "__main__":
     prepare("dev")
     install_iwer()
     # Compile once, here, and not in every process of the tests.
-    subprocess.call([PYTHON, "-c", "import vr4pv.warmup as w; w.use_every_kernel()"], cwd=ROOT)
+    subprocess.call(
+        [PYTHON, "-c", "import vr4pv.warmup.scenes as w; w.use_every_kernel()"], cwd=ROOT
+    )
     spread = ["-n", "auto", "--dist", "worksteal"]
     sys.exit(subprocess.call([PYTHON, "-m", "pytest", *spread, *sys.argv[1:]], cwd=ROOT))

@@ -14,7 +14,7 @@ import vr4pv
 
 def unused_kernels():
     """Those that Python calls, as no other kernel does, but that this process has not run."""
-    importlib.import_module("vr4pv.warmup").use_every_kernel()
+    importlib.import_module("vr4pv.warmup.scenes").use_every_kernel()
     root, kernels = Path(vr4pv.__file__).parents[1], {}
     for file in root.glob("vr4pv/**/*.py"):
         if b"kernel" in file.read_bytes():
@@ -60,7 +60,7 @@ def test_the_warm_up_reaches_every_kernel_and_no_import_waits_for_the_compiler()
 def test_the_second_process_ends_with_the_first_however_that_ends(tmp_path, ending):
     # It holds the test's pipe too, so `run` returns only when both have ended.
     code = f"""
-import functools, os, subprocess, vr4pv.warmup as warmup
+import functools, os, subprocess, vr4pv.warmup.processes as warmup
 subprocess.Popen = functools.partial(subprocess.Popen, pass_fds=[os.dup(1)])
 assert warmup._start_second().poll() is None
 {ending}
@@ -74,7 +74,7 @@ def test_a_script_waits_at_its_end_for_the_other_kernels_unless_it_failed(tmp_pa
     done = tmp_path / "done"
     second = f"import time; time.sleep(0.5); open({str(done)!r}, 'w')"
     code = f"""
-import vr4pv.warmup as warmup
+import vr4pv.warmup.processes as warmup
 warmup._SECOND, warmup.watch.compiled = {second!r}, True
 warmup.finish_compiling_at_exit()
 {ending}

@@ -19,7 +19,7 @@ from vr4pv.simulation.stage_cache import StageCache
 from vr4pv.studies.arguments import require_scene
 from vr4pv.studies.map.study import MapOptions, SurfaceMap, map_irradiation
 from vr4pv.studies.sweep.study import run_cases
-from vr4pv.warmup import compile_on_two_cores, finish_compiling_at_exit
+from vr4pv.warmup.processes import compile_on_two_cores, finish_compiling_at_exit
 
 
 def simulate(

@@ -101,7 +101,7 @@ def main(arguments: list[str] | None = None) -> None:
         # Numba is slow to import, so a command that did without it is not made to wait.
         kernels = sys.modules.get("vr4pv.kernels")
         if not end.code and kernels and kernels.watch.compiled:
-            from vr4pv.warmup import finish_compiling
+            from vr4pv.warmup.processes import finish_compiling
 
             sys.stdout.flush()
             finish_compiling()

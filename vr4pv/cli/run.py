@@ -51,6 +51,9 @@ def run(
 ) -> None:
     """Simulate a scene: the light and power of each cell, and what the product delivers."""
     with _importing():
+        from vr4pv.warmup.processes import compile_on_two_cores
+
+        compile_on_two_cores()
         from vr4pv.cli.summary import print_summary
         from vr4pv.cli.terminal import progress_bar
         from vr4pv.output.atomic import replacing_files
@@ -62,10 +65,8 @@ def run(
         from vr4pv.simulation.stage_cache import StageCache
         from vr4pv.studies.cluster.client import connect
         from vr4pv.studies.cluster.run import run_in_pieces
-        from vr4pv.warmup import compile_on_two_cores
 
         loaded = load_scene(scene)
-    compile_on_two_cores()
     with (
         replacing_files(out, FILES, loaded) as draft,
         connect(scheduler) as workers,

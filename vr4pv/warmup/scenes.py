@@ -1,29 +1,16 @@
-"""Compiling every kernel on a first run, so that no later run stops for it.
+"""Small scenes that between them call every kernel."""
 
-Numba compiles one function at a time, so a second process takes the other core. It starts with
-what a run needs last. The two share nothing but the kernel cache, and neither waits on a kernel.
-"""
-
-import atexit
-import logging
-import os
-import subprocess
-import sys
 import tempfile
-import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from vr4pv.geometry.mesh import Mesh
 from vr4pv.geometry.normals import corner_normals
-from vr4pv.kernels import watch
 from vr4pv.scene.writing import Document
 from vr4pv.simulation.pipeline import Simulation
 from vr4pv.simulation.run import run
 from vr4pv.simulation.stage_cache import StageCache
-from vr4pv.threads import cores
 
 _SCENE = """
 site = { latitude = 50, longitude = 0, timezone = "+00:00" }
@@ -48,76 +35,6 @@ strings = [{ name = "a", cells = ["a"], bypass_every = 2 }]
 """
 _LEAF = {"box": [2, 2, 0.01], "transmittance": 0.8}
 _TURN = "time,x,heading\n2021-07-01 10:00,0,0\n2021-07-01 12:00,3,90\n"
-_SECOND = "import vr4pv.warmup as w; w._work_for_parent()"
-_FOR_LATER = "VR4PV is compiling what its other commands need."
-_second_process = ExitStack()
-
-
-def compile_on_two_cores() -> None:
-    """From now on, the first kernel that has to be compiled starts the second process."""
-    if cores() > 1:
-        watch.on_first = _start_second
-
-
-def finish_compiling() -> None:
-    """If this process had to compile any kernel, compile all the others too."""
-    if watch.compiled:
-        _compile_the_rest()
-
-
-def finish_compiling_at_exit() -> None:
-    """The same for a caller that is still to get its answer: the second process does it."""
-    if watch.compiled:
-        atexit.unregister(_wait_for_second)
-        atexit.register(_wait_for_second)
-
-
-@cache
-def _compile_the_rest() -> None:
-    logging.getLogger("vr4pv").warning(_FOR_LATER)
-    with _second_process:
-        use_every_kernel(backwards=True)
-
-
-def _wait_for_second() -> None:
-    with _second_process, suppress(KeyboardInterrupt):
-        failed = hasattr(sys, "last_value")
-        if not failed and (process := _start_second()) and process.poll() is None:
-            logging.getLogger("vr4pv").warning(_FOR_LATER)
-            process.wait()
-
-
-@cache
-def _start_second() -> "subprocess.Popen[bytes] | None":
-    """It ends with this process. None in a pool's worker, and in a program that embeds Python."""
-    from multiprocessing import parent_process
-
-    with suppress(OSError):
-        if Path(sys.executable or "").name.lower().startswith("python") and not parent_process():
-            atexit.register(_second_process.close)
-            scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-            paths = {"TMPDIR": _second_process.enter_context(scratch)}
-            paths["PYTHONPATH"] = os.pathsep.join(map(str, sys.path))
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _SECOND],
-                env=os.environ | paths,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-            _second_process.enter_context(process)
-            _second_process.callback(process.kill)
-            return process
-    return None
-
-
-def _work_for_parent() -> None:
-    def end_with_parent() -> None:
-        os.read(0, 1)  # returns when the pipe closes, however the parent ended
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    use_every_kernel()
 
 
 def use_every_kernel(backwards: bool = False) -> None:
