@@ -43,7 +43,10 @@ class EmbreeCaster:
         return scene
 
     def _local(self, points: Array) -> Array:
-        return np.subtract(points, self._origin, out=np.empty(points.shape, np.float32))
+        local = np.empty(points.shape, np.float32)
+        for axis, origin in enumerate(self._origin):  # NumPy is slow along an axis of three.
+            np.subtract(points[..., axis], origin, out=local[..., axis])
+        return local
 
     def first_hit(self, origins: Array, directions: Array) -> tuple[Indices, Array]:
         face = np.full(len(origins), -1, np.int32)

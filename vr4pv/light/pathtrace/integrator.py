@@ -64,7 +64,7 @@ def trace(
         going, lit = _scatter(paths, hits, met, state, settings, onward, sunward)
         sunward = sunward.some(slice(lit))
         sunlight = sunward.weight * scene.transmission(sunward)
-        sums[:, REFLECTED + SUN] += np.bincount(sunward.owner, sunlight, len(sums))
+        np.add.at(sums.ravel(), _COLUMNS * sunward.owner + (REFLECTED + SUN), sunlight)
         if not going:
             break
         paths = Paths(onward.rays.some(slice(going)), onward.label[:going], onward.bounced[:going])

@@ -4,19 +4,32 @@ All probes' paths are pooled by direction, and each facet weighs them by its own
 left at a probe is spread by kriging: smoothly as far as it may be noise, and sharply beyond that.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csr_array
 
 from vr4pv.arrays import Array, Indices, take
 from vr4pv.geometry.frames import move, turn
+from vr4pv.kernels import kernel
 from vr4pv.light import quality
 from vr4pv.light.pathtrace.clusters import Clusters
-from vr4pv.light.pathtrace.correlated import OPAQUE, CorrelatedPaths, TracedSteps, lit, product
+from vr4pv.light.pathtrace.correlated import OPAQUE, Compared, CorrelatedPaths, TracedSteps, product
 from vr4pv.light.pathtrace.integrator import REFLECTED, TO_SKY
 from vr4pv.light.sources import ISOTROPIC
 from vr4pv.light.view_factors import as_float32
 from vr4pv.raytrace.direction_bins import COARSE
 from vr4pv.raytrace.sampling import horizon_band, safe_ratio, totals
+
+
+class _OfPath(NamedTuple):
+    """Every array is `[path]`."""
+
+    probe: Indices
+    bin: Indices
+    of_bin: Array
+    """Its fraction of the paths in its bin."""
+    width: Array
+    """The length of a row of facets that is as spread out as its cluster [m]."""
 
 
 class SkyProbes:
@@ -52,25 +65,21 @@ class SkyProbes:
         self._rays = rays.some(np.flatnonzero(paths.isolated.transmission(rays) >= OPAQUE))
         self._hits = paths.isolated.first_hit(self._rays)
         offset = facets.center - (clusters.mean.T @ facets.center)[clusters.of_facet]
-        self._width = np.sqrt(12.0 * np.sum(offset**2, axis=1) @ clusters.mean)[self._rays.owner]
-        """`[path]`: the length of a row of facets that is as spread out as its cluster [m]."""
+        width = np.sqrt(12.0 * np.sum(offset**2, axis=1) @ clusters.mean)[self._rays.owner]
         bins = COARSE.of(self._rays.direction)
-        self._by_probe = _summing(self._rays.owner, len(self._middles), np.ones(len(bins)))
-        self._by_bin = _summing(bins, len(COARSE), 1.0 / np.bincount(bins)[bins])
+        self._of_path = _OfPath(self._rays.owner, bins, 1.0 / np.bincount(bins)[bins], width)
 
     def __call__(self, steps: TracedSteps) -> Array:
         return self._paths.in_batches(steps, len(self._rays.owner) + 1, self._changes)
 
     def _changes(self, steps: TracedSteps) -> Array:
-        before, after, distance = self._paths.carried(steps, self._rays, self._hits, lowest=0.0)
-        free, isotropic = before[..., TO_SKY], steps.before[:, [ISOTROPIC]]
-        sky = after[..., TO_SKY] - free
-        gained = lit(np.maximum(after[..., REFLECTED:] - before[..., REFLECTED:], 0.0), steps.after)
-        # Interpolation errs by the curvature, which goes as the square of width over distance.
-        change = isotropic * sky + gained
-        detail = np.abs(change) * np.minimum(self._width / (distance + 1e-9), 2.0) ** 2
-        values = np.stack([free, sky, gained, change**2, detail])
-        by_probe, by_bin = _sums(self._by_probe, values), _sums(self._by_bin, values[:3])
+        compared = self._paths.carried(steps, self._rays, self._hits, lowest=0.0)
+        isotropic = steps.before[:, [ISOTROPIC]]
+        by_probe = np.zeros((5, len(isotropic), len(self._middles)))
+        by_bin = np.zeros((3, len(isotropic), len(COARSE)))
+        light = np.array(steps.after, float, order="C"), np.array(isotropic[:, 0], float)
+        _add_paths(compared, light, self._of_path, by_probe, by_bin)
+        by_probe, by_bin = as_float32(by_probe), as_float32(by_bin)
 
         weight, light = np.split(by_bin + quality.RATIO_FLOOR * by_bin.mean(2, keepdims=True), [1])
         pooled = product(light, self._transfer) / (product(weight, self._transfer) + 1e-30)
@@ -111,11 +120,28 @@ class SkyProbes:
         return as_float32(safe_ratio(part - full, full, otherwise))
 
 
-def _summing(group: Indices, groups: int, weight: Array) -> csr_array:
-    return csr_array((weight, (group, np.arange(len(group)))), (groups, len(group)))
-
-
-def _sums(summing: csr_array, values: Array) -> Array:
-    """`[quantity, step, group]` from `[quantity, step, path]`."""
-    rows = values.reshape(values.shape[0] * values.shape[1], -1)
-    return as_float32((summing @ rows.T).T).reshape(*values.shape[:2], -1)
+@kernel
+def _add_paths(
+    compared: Compared, light: tuple[Array, Array], of_path: _OfPath, by_probe: Array, by_bin: Array
+) -> None:
+    """Sum `[quantity, step, group]` the free view, its change, and the light gained; by probe also
+    the square of the whole change, and the detail. `light` is each step's sources, and its sky."""
+    (before, after, distance), (strengths, isotropic) = compared, light
+    for step in range(len(distance)):
+        for path in range(distance.shape[1]):
+            free, gained = before[step, path, TO_SKY], 0.0
+            sky = after[step, path, TO_SKY] - free
+            for source in range(strengths.shape[1]):
+                more = (
+                    after[step, path, REFLECTED + source] - before[step, path, REFLECTED + source]
+                )
+                gained += max(more, 0.0) * strengths[step, source]
+            change = isotropic[step] * sky + gained
+            # Interpolation errs by the curvature, which goes as the square of width over distance.
+            detail = (
+                abs(change) * min(of_path.width[path] / (distance[step, path] + 1e-9), 2.0) ** 2
+            )
+            for quantity, value in enumerate((free, sky, gained, change**2, detail)):
+                by_probe[quantity, step, of_path.probe[path]] += value
+                if quantity < 3:
+                    by_bin[quantity, step, of_path.bin[path]] += value * of_path.of_bin[path]
