@@ -62,8 +62,10 @@ EARLIER_WEIGHT, NOISE_DIFFERENCE = 0.2, 0.08
 TOLERANCE, LEAST_TOLERANCE, WORST_TOLERANCE, MOST_TOLERANCE = 0.022, 0.01, 2.5, 0.12
 """A step goes on to a level of one budget if its last two differ by the first for 1 facet in 20, or
 for any by `WORST_TOLERANCE` times that. Other levels' tolerances stay within the bounds."""
-TOLERANCE_GROWTH, GROUND_TOLERANCE_GROWTH = 0.6, 0.2
+TOLERANCE_GROWTH, GROUND_TOLERANCE_GROWTH = 0.7, 0.2
 """The power of a level's cost by which its tolerance grows. A cell's back has only the ground."""
+OWN_COST = 3.0
+"""A path to the body's own faces costs so many to the sky, since it bounces both times."""
 FEW_FACETS_TOLERANCE = 0.008
 """In place of `TOLERANCE`, for facets that are too few to blend: their paths cost little."""
 UNDERSIDE, UNDERSIDE_PATHS, UNDERSIDE_TOLERANCE_GROWTH = -0.2, 8, 0.1

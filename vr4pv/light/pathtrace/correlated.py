@@ -4,6 +4,7 @@ Each path is traced twice with the same seed: before, with the body alone, and a
 scene. What does not touch a path leaves it as it was, and so adds no noise.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 from vr4pv.arrays import Array, take
 from vr4pv.geometry.cells import Cells
 from vr4pv.geometry.vec3 import along, put, row, turned
-from vr4pv.kernels import kernel
+from vr4pv.kernels import kernel, kernel_with
 from vr4pv.light.environment import Environment
 from vr4pv.light.pathtrace.integrator import LightState, Paths, trace
 from vr4pv.raytrace.instanced_scene import Hits, InstancedScene, misses
@@ -120,7 +121,19 @@ def lit(light: Array, strengths: Array) -> Array:
 
 def product(values: Array, matrix: Array) -> Array:
     """`values @ matrix` on this thread. BLAS's own threads would spin beside the other batches."""
-    return np.einsum("...i,ij->...j", values, matrix)
+    found = np.zeros((*values.shape[:-1], matrix.shape[1]), np.float32)
+    rows = np.array(values, np.float32, order="C").reshape(math.prod(found.shape[:-1]), len(matrix))
+    _multiply(rows, np.require(matrix, np.float32, ["C", "W"]), found.reshape(len(rows), -1))
+    return found
+
+
+@kernel_with(fastmath=True)
+def _multiply(left: Array, right: Array, found: Array) -> None:
+    for line in range(len(left)):
+        for inner in range(len(right)):
+            value = left[line, inner]
+            for column in range(right.shape[1]):
+                found[line, column] += value * right[inner, column]
 
 
 @kernel

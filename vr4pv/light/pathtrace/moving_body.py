@@ -81,7 +81,11 @@ class MovingBodySolver:
             )
         if (own and options.reflections) if body else crowded:
             first = quality.FIRST_OWN_PATHS if body else quality.FIRST_SKY_PATHS
-            self._levels["own"] = levels(partial(OwnSurfaces, traced, hidden), first)
+            self._levels["own"] = levels(
+                partial(OwnSurfaces, traced, hidden),
+                first,
+                tolerance=tolerance * quality.OWN_COST**growth,
+            )
 
     def at(self, sky: Sky, poses: Poses, lit: Array) -> ViewFactors:
         """`lit[step, facet]` is the beam's lit fraction: a cell in the sun needs few paths."""
