@@ -6,8 +6,6 @@ The beam never reaches the office's cells, so there Radiance does the sky, bounc
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -19,6 +17,7 @@ import tomlkit
 from benchmarks.jobs import DATA, write_scene
 from benchmarks.radiance import radiance_beam
 from benchmarks.scaling import delft
+from benchmarks.startup import medians
 from benchmarks.timing import Timing, timed
 from benchmarks.two_phase import radiance_room
 from vr4pv.geometry.surfaces import Surfaces
@@ -59,17 +58,6 @@ def felled(tables: Tables) -> Tables:
     return tables | {"objects": [each for each in tables["objects"] if each["name"] != "oak"]}
 
 
-def whole_command(scene: Path, out: Path, repeats: int) -> Timing:
-    """The fastest of some runs of `vr4pv run`."""
-    timings = []
-    for _ in range(repeats):
-        command = [sys.executable, "-m", "vr4pv", "run", str(scene), "--out", str(out)]
-        with timed() as timing:
-            subprocess.run(command, capture_output=True, check=True)
-        timings.append(timing)
-    return min(timings, key=lambda timing: timing.wall)
-
-
 def beams(scene: Path, sampled: int) -> tuple[int, Timing, Timing, float]:
     """The cells; our beam's time and Radiance's; and their difference, weighted by irradiance."""
     with StageCache() as stage_cache:
@@ -102,13 +90,11 @@ def beams(scene: Path, sampled: int) -> tuple[int, Timing, Timing, float]:
     return len(cells), Timing(*ours), Timing(*theirs), sums[0] / sums[1]
 
 
-def office(folder: Path, repeats: int) -> None:
+def office(scene: Path, out: Path, run: Timing) -> None:
     """Prints its row."""
-    scene = shipped("scenes") / "office.toml"
-    run = whole_command(scene, folder / "office", repeats)
     with StageCache() as stage_cache:
         daylight, theirs = radiance_room(Simulation(load_scene(scene), stage_cache))
-    cells = pd.read_csv(folder / "office" / "cells.csv")
+    cells = pd.read_csv(out / "cells.csv")
     ours = cells[["direct_kwh_m2", "sky_diffuse_kwh_m2", "reflected_kwh_m2"]].to_numpy().sum()
     print(
         f"{'office':10}{len(cells):7}{_times(run)}{'':17}{_times(theirs)}  "
@@ -134,19 +120,25 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(names)}; by default all")
     parser.add_argument("--quick", action="store_true", help="12 cells for Radiance, not 60")
     options = parser.parse_args()
-    repeats, sampled = 3, 12 if options.quick else 60
+    sampled = 12 if options.quick else 60
     print(f"Seconds, with CPU seconds in brackets. Radiance is scaled from {sampled} cells.")
     print(f"{'':10}{'Cells':>7}{'Whole command':>17}{'Our beam':>17}{'Radiance beam':>17}")
-    whole: dict[str, Timing] = {}
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        for name in options.names or names:
+        folders, scenes = {name: Path(temporary, name) for name in options.names or names}, {}
+        for name, folder in folders.items():
+            folder.mkdir()
+            shown = shipped("scenes") / "office.toml"
+            scenes[name] = write_scene(folder, jobs[name](folder)) if name in jobs else shown
+        commands = [
+            ["-m", "vr4pv", "run", str(scenes[name]), "--out", str(folders[name] / "results")]
+            for name in scenes
+        ]
+        whole = dict(zip(scenes, medians(commands, 5), strict=True))
+        for name, run in whole.items():
             if name == "office":
-                office(folder, repeats)
+                office(scenes[name], folders[name] / "results", run)
                 continue
-            scene = write_scene(folder, jobs[name](folder))
-            whole[name] = run = whole_command(scene, folder / name, repeats)
-            cells, ours, theirs, difference = beams(scene, sampled)
+            cells, ours, theirs, difference = beams(scenes[name], sampled)
             times = "".join(map(_times, (run, ours, theirs)))
             remark = f"{theirs.wall / run.wall:.3g} times the command; differs by {difference:.3%}"
             if bare := name.endswith("-oak") and whole.get(name.removesuffix("-oak")):

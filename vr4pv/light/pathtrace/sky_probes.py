@@ -77,8 +77,8 @@ class SkyProbes:
         isotropic = steps.before[:, [ISOTROPIC]]
         by_probe = np.zeros((5, len(isotropic), len(self._middles)))
         by_bin = np.zeros((3, len(isotropic), len(COARSE)))
-        light = np.array(steps.after, float, order="C"), np.array(isotropic[:, 0], float)
-        _add_paths(compared, light, self._of_path, by_probe, by_bin)
+        sources = np.array(steps.after, float, order="C"), np.array(isotropic[:, 0], float)
+        _add_paths(compared, sources, self._of_path, by_probe, by_bin)
         by_probe, by_bin = as_float32(by_probe), as_float32(by_bin)
 
         weight, light = np.split(by_bin + quality.RATIO_FLOOR * by_bin.mean(2, keepdims=True), [1])
@@ -122,11 +122,15 @@ class SkyProbes:
 
 @kernel
 def _add_paths(
-    compared: Compared, light: tuple[Array, Array], of_path: _OfPath, by_probe: Array, by_bin: Array
+    compared: Compared,
+    sources: tuple[Array, Array],
+    of_path: _OfPath,
+    by_probe: Array,
+    by_bin: Array,
 ) -> None:
     """Sum `[quantity, step, group]` the free view, its change, and the light gained; by probe also
-    the square of the whole change, and the detail. `light` is each step's sources, and its sky."""
-    (before, after, distance), (strengths, isotropic) = compared, light
+    the square of the whole change, and the detail. `sources` are all, and the isotropic sky."""
+    (before, after, distance), (strengths, isotropic) = compared, sources
     for step in range(len(distance)):
         for path in range(distance.shape[1]):
             free, gained = before[step, path, TO_SKY], 0.0
