@@ -75,11 +75,11 @@ class SkyProbes:
     def _changes(self, steps: TracedSteps) -> Array:
         compared = self._paths.carried(steps, self._rays, self._hits, lowest=0.0)
         isotropic = steps.before[:, [ISOTROPIC]]
-        by_probe = np.zeros((5, len(isotropic), len(self._middles)))
-        by_bin = np.zeros((3, len(isotropic), len(COARSE)))
+        probe_sums = np.zeros((5, len(isotropic), len(self._middles)))
+        bin_sums = np.zeros((3, len(isotropic), len(COARSE)))
         sources = np.array(steps.after, float, order="C"), np.array(isotropic[:, 0], float)
-        _add_paths(compared, sources, self._of_path, by_probe, by_bin)
-        by_probe, by_bin = as_float32(by_probe), as_float32(by_bin)
+        _add_paths(compared, sources, self._of_path, probe_sums, bin_sums)
+        by_probe, by_bin = as_float32(probe_sums), as_float32(bin_sums)
 
         weight, light = np.split(by_bin + quality.RATIO_FLOOR * by_bin.mean(2, keepdims=True), [1])
         pooled = product(light, self._transfer) / (product(weight, self._transfer) + 1e-30)
